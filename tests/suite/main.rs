@@ -24,6 +24,7 @@ mod priced;
 mod process;
 mod properties;
 mod public_data;
+mod released;
 mod report;
 mod reproduce;
 mod samples;
