@@ -8,7 +8,7 @@ use super::arguments::{ExperimentArgs, Format, Jobs, checked};
 use super::{output, progress};
 use crate::error::Result;
 use crate::experiment;
-use crate::program::Objective;
+use crate::lp::Objective;
 use crate::report::{bounds, data};
 
 const EXAMPLES: &str = "\

@@ -7,7 +7,7 @@ use super::output;
 use super::progress::{self, Bar};
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::{Experiment, Job, Manifest, Results, Shard, Store, Traces};
-use crate::program::Objective;
+use crate::lp::Objective;
 use crate::report::folder;
 use crate::text::{counted, grouped};
 

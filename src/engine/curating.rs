@@ -58,14 +58,14 @@ impl Curating {
                 .find(home, video, version)
                 .ok_or_else(|| fault("evicted a copy that the home does not hold"))?;
             state.remove(home, victim);
-            listener.hear(time, &Event::Evict(victim.on(home)), state);
+            listener.on_event(time, &Event::Evict(victim.on(home)), state);
         }
         if keeping.stores {
             if stream.bytes > state.room(home) {
                 return Err(fault("stored a copy without room for it").help("evict first"));
             }
             let copy = state.insert(home, stream.video, version);
-            listener.hear(time, &Event::Store(ranked(copy.on(home))), state);
+            listener.on_event(time, &Event::Store(ranked(copy.on(home))), state);
         }
         Ok(())
     }

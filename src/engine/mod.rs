@@ -26,7 +26,7 @@ const WARM_AHEAD: usize = 64;
 /// Where the engine sends its events.
 pub(crate) trait Listener {
     /// `state` is as the event leaves it.
-    fn hear(&mut self, time: Time, event: &Event<'_>, state: &State);
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State);
 
     /// Whether to work out what only an explanation needs: every option, and eviction ranks.
     fn wants_details(&self) -> bool {
@@ -91,7 +91,7 @@ impl<L: Listener> Engine<L> {
         while let Some(stream) = self.streams.first().filter(|stream| stream.ends <= time) {
             let (request, ends) = (stream.request.id, stream.ends);
             self.state.release(stream);
-            self.listener.hear(ends, &Event::End(stream), &self.state);
+            self.listener.on_event(ends, &Event::End(stream), &self.state);
             self.streams.remove_first();
             if self.moves_streams() {
                 self.after_ending(request, ends);
@@ -163,7 +163,7 @@ impl<L: Listener> Engine<L> {
         }
 
         let (request, outcome) = (&stream.request, stream.delivery.outcome);
-        let rank = self.storing.hear(&self.state, request, &stream, detailed);
+        let rank = self.storing.on_event(&self.state, request, &stream, detailed);
         if outcome != Outcome::Rejected {
             self.state.acquire(&stream);
         }
@@ -179,7 +179,7 @@ impl<L: Listener> Engine<L> {
             offers,
             rank,
         };
-        self.listener.hear(time, &Event::Request(served), &self.state);
+        self.listener.on_event(time, &Event::Request(served), &self.state);
         if outcome == Outcome::Rejected {
             return Ok(());
         }
@@ -199,7 +199,7 @@ impl<L: Listener> Engine<L> {
         } else {
             // It takes no time, so it would be the next to end in any case.
             self.state.release(stream);
-            self.listener.hear(self.now, &Event::End(stream), &self.state);
+            self.listener.on_event(self.now, &Event::End(stream), &self.state);
         }
     }
 
@@ -211,7 +211,7 @@ impl<L: Listener> Engine<L> {
     /// Starts period `number` of the popularity.
     pub fn begin_period(&mut self, time: Time, number: u64) {
         self.advance_seldom(time);
-        self.listener.hear(time, &Event::Period(number), &self.state);
+        self.listener.on_event(time, &Event::Period(number), &self.state);
     }
 
     /// Replaces what the caches hold.
@@ -221,7 +221,7 @@ impl<L: Listener> Engine<L> {
 
     /// Closes the window at the last arrival and lets every stream end.
     pub fn finish(mut self) -> L {
-        self.listener.hear(self.now, &Event::Close, &self.state);
+        self.listener.on_event(self.now, &Event::Close, &self.state);
         self.advance_seldom(Time::NEVER);
         debug_assert!(
             self.state.world().network().servers().all(|server| self.state.load(server) == 0)

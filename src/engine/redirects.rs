@@ -53,11 +53,11 @@ impl<L: Listener> Engine<L> {
             let from = std::mem::replace(&mut stream.delivery, delivery);
             self.state.release(&Stream { delivery: from, ..*stream });
             self.state.acquire(stream);
-            self.listener.hear(time, &Event::Redirect(Redirect { stream, from }), &self.state);
+            self.listener.on_event(time, &Event::Redirect(Redirect { stream, from }), &self.state);
         }
         if is_news {
             self.reported_gap = Some(gap);
-            self.listener.hear(time, &Event::Assigned { gap }, &self.state);
+            self.listener.on_event(time, &Event::Assigned { gap }, &self.state);
         }
     }
 

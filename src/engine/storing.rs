@@ -28,7 +28,7 @@ impl Storing {
     /// Tells of `request`, touches the copy that its `stream` reads, and gives that copy's new rank
     /// if `ranked`.
     #[inline(always)]
-    pub fn hear(
+    pub fn on_event(
         &mut self,
         state: &State,
         request: &Request,
@@ -76,7 +76,7 @@ impl Storing {
             }
             eviction.dropped(other);
             state.remove(home, other);
-            listener.hear(time, &Event::Drop(other.on(home)), state);
+            listener.on_event(time, &Event::Drop(other.on(home)), state);
         }
         while state.used(home).0 > storage.0 - stream.bytes.0 {
             let victim = eviction
@@ -84,12 +84,12 @@ impl Storing {
                 .and_then(|slot| state.in_slot(home, slot))
                 .ok_or_else(|| no_victim(request))?;
             state.remove(home, victim);
-            listener.hear(time, &Event::Evict(victim.on(home)), state);
+            listener.on_event(time, &Event::Evict(victim.on(home)), state);
         }
         let copy = state.insert(home, stream.video, version);
         eviction.stored(copy, request);
         let rank = listener.wants_details().then(|| eviction.rank(copy.slot)).flatten();
-        listener.hear(time, &Event::Store(Placed { rank, ..copy.on(home) }), state);
+        listener.on_event(time, &Event::Store(Placed { rank, ..copy.on(home) }), state);
         Ok(())
     }
 }
@@ -103,13 +103,13 @@ pub(super) fn load(state: &mut State, plan: &Plan, time: Time, listener: &mut im
             .collect();
         for copy in unwanted {
             state.remove(server, copy);
-            listener.hear(time, &Event::Drop(copy.on(server)), state);
+            listener.on_event(time, &Event::Drop(copy.on(server)), state);
         }
     }
     for (server, video, version) in plan.copies() {
         if !state.holds(server, video, version) {
             let copy = state.insert(server, video, version);
-            listener.hear(time, &Event::Load(copy.on(server)), state);
+            listener.on_event(time, &Event::Load(copy.on(server)), state);
         }
     }
 }

@@ -90,15 +90,15 @@ impl<'a> Simulation<'a> {
 
 impl Listener for Collector {
     #[inline(always)]
-    fn hear(&mut self, time: Time, event: &Event<'_>, state: &State) {
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
         self.fold(time, event, state.world());
     }
 }
 
 impl Listener for (Collector, &mut dyn Listener) {
-    fn hear(&mut self, time: Time, event: &Event<'_>, state: &State) {
-        self.0.hear(time, event, state);
-        self.1.hear(time, event, state);
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
+        self.0.on_event(time, event, state);
+        self.1.on_event(time, event, state);
     }
 
     fn wants_details(&self) -> bool {
@@ -113,7 +113,7 @@ impl Listener for (Collector, &mut dyn Listener) {
 pub(super) struct Observed<'a>(pub &'a mut dyn Observer);
 
 impl Listener for Observed<'_> {
-    fn hear(&mut self, time: Time, event: &Event<'_>, state: &State) {
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
         self.0.observe(time, event, state.world());
     }
 }

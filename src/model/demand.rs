@@ -7,7 +7,7 @@ use super::{ServerId, StationId, Version, VideoId, World};
 /// The stations of one home whose access links have the same rate, so that a delivery takes each
 /// of them equally long once its access latency is set aside.
 #[derive(Clone, Debug)]
-pub(crate) struct Audience {
+pub(crate) struct StationGroup {
     pub home: ServerId,
     /// Any one of them.
     pub station: StationId,
@@ -20,7 +20,7 @@ pub(crate) struct Audience {
 pub struct Demand {
     versions: usize,
     /// Sorted by home.
-    audiences: Vec<Audience>,
+    groups: Vec<StationGroup>,
     of_server: Vec<Range<usize>>,
     of_station: Vec<usize>,
     station_rates: Vec<f64>,
@@ -40,9 +40,9 @@ impl Demand {
             |server: usize| examples.partition_point(|&station| kind(station).0.index() < server);
         Self {
             versions: catalog.version_count,
-            audiences: examples
+            groups: examples
                 .iter()
-                .map(|&station| Audience {
+                .map(|&station| StationGroup {
                     home: kind(station).0,
                     station,
                     rates: vec![0.0; catalog.entries()],
@@ -61,13 +61,13 @@ impl Demand {
 
     #[inline]
     pub(crate) fn add(&mut self, station: StationId, video: VideoId, version: Version, rate: f64) {
-        self.audiences[self.of_station[station.index()]].rates
+        self.groups[self.of_station[station.index()]].rates
             [video.index() * self.versions + version.index()] += rate;
         self.station_rates[station.index()] += rate;
     }
 
     pub(crate) fn scale(&mut self, factor: f64) {
-        let rates = self.audiences.iter_mut().flat_map(|audience| &mut audience.rates);
+        let rates = self.groups.iter_mut().flat_map(|group| &mut group.rates);
         rates.chain(&mut self.station_rates).for_each(|rate| *rate *= factor);
     }
 
@@ -76,7 +76,7 @@ impl Demand {
     pub fn rate(&self, server: ServerId, video: VideoId, version: Version) -> f64 {
         self.at(server)
             .iter()
-            .map(|audience| audience.rates[video.index() * self.versions + version.index()])
+            .map(|group| group.rates[video.index() * self.versions + version.index()])
             .sum()
     }
 
@@ -85,13 +85,13 @@ impl Demand {
         self.station_rates.iter().sum()
     }
 
-    pub(crate) fn audiences(&self) -> &[Audience] {
-        &self.audiences
+    pub(crate) fn groups(&self) -> &[StationGroup] {
+        &self.groups
     }
 
     #[inline]
-    pub(crate) fn at(&self, server: ServerId) -> &[Audience] {
-        &self.audiences[self.of_server[server.index()].clone()]
+    pub(crate) fn at(&self, server: ServerId) -> &[StationGroup] {
+        &self.groups[self.of_server[server.index()].clone()]
     }
 
     /// The access latency of the average request, in seconds. No policy can change it.

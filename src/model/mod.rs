@@ -16,8 +16,8 @@ use std::sync::Arc;
 
 pub use catalog::Catalog;
 pub(crate) use catalog::{Cores, Genres};
-pub(crate) use demand::Audience;
 pub use demand::Demand;
+pub(crate) use demand::StationGroup;
 pub(crate) use event::{Considered, Obstacle};
 pub use event::{Event, Observer, Placed, Rank, Redirect, Served};
 pub(crate) use foresight::Foresight;

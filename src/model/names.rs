@@ -67,7 +67,7 @@ pub(crate) struct NameTable {
 
 /// Only a hashed name needs its text read to be sure of it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Spelling {
+enum KeyKind {
     /// A whole number as it is usually written.
     Number,
     /// Up to seven bytes.
@@ -78,7 +78,7 @@ enum Spelling {
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     key: u64,
-    spelling: Spelling,
+    kind: KeyKind,
     index: u32,
 }
 
@@ -97,13 +97,13 @@ fn whole_number(name: &str) -> Option<u64> {
 }
 
 #[inline]
-fn key_of(name: &str) -> (u64, Spelling) {
+fn key_of(name: &str) -> (u64, KeyKind) {
     match whole_number(name) {
-        Some(number) => (number, Spelling::Number),
+        Some(number) => (number, KeyKind::Number),
         None if name.len() < 8 => {
-            (name.bytes().fold(1, |key, byte| key << 8 | u64::from(byte)), Spelling::Short)
+            (name.bytes().fold(1, |key, byte| key << 8 | u64::from(byte)), KeyKind::Short)
         }
-        None => (FixedState::default().hash_one(name), Spelling::Hashed),
+        None => (FixedState::default().hash_one(name), KeyKind::Hashed),
     }
 }
 
@@ -128,10 +128,10 @@ impl NameTable {
 
     #[inline(always)]
     pub fn find(&self, name: &str) -> Option<usize> {
-        let (key, spelling) = key_of(name);
+        let (key, kind) = key_of(name);
         let same = |entry: &Entry| {
-            (entry.key, entry.spelling) == (key, spelling)
-                && (spelling != Spelling::Hashed || self.name(entry.index as usize) == name)
+            (entry.key, entry.kind) == (key, kind)
+                && (kind != KeyKind::Hashed || self.name(entry.index as usize) == name)
         };
         self.by_key.find(hash_of(key), same).map(|entry| entry.index as usize)
     }
@@ -139,7 +139,7 @@ impl NameTable {
     /// As `intern` of the number's digits, without spelling out one that is known.
     #[inline(always)]
     pub fn intern_number(&mut self, number: u64) -> usize {
-        let same = |entry: &Entry| (entry.key, entry.spelling) == (number, Spelling::Number);
+        let same = |entry: &Entry| (entry.key, entry.kind) == (number, KeyKind::Number);
         let known = self.by_key.find(hash_of(number), same).map(|entry| entry.index as usize);
         known.unwrap_or_else(|| self.push(itoa::Buffer::new().format(number)))
     }
@@ -158,12 +158,12 @@ impl NameTable {
 
     #[inline(never)]
     fn push(&mut self, name: &str) -> usize {
-        let ((key, spelling), index) = (key_of(name), self.len());
+        let ((key, kind), index) = (key_of(name), self.len());
         self.text.push_str(name);
         self.ends.push(self.text.len());
         self.by_key.insert_unique(
             hash_of(key),
-            Entry { key, spelling, index: index as u32 },
+            Entry { key, kind, index: index as u32 },
             |entry| hash_of(entry.key),
         );
         index

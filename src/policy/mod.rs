@@ -4,6 +4,7 @@
 
 mod curator;
 pub(crate) mod eviction;
+mod names;
 mod options;
 mod part;
 pub(crate) mod placement;
@@ -11,13 +12,13 @@ pub(crate) mod presets;
 mod priced;
 mod related;
 pub(crate) mod scheduler;
-mod spelling;
 
 use std::fmt;
 
 pub use curator::{Curator, Keeping};
 pub(crate) use eviction::Evicting;
 pub use eviction::Eviction;
+pub(crate) use names::Parts;
 pub(crate) use options::Abilities;
 pub use options::{Choice, Options};
 pub(crate) use part::{Algorithm, Part, Setup, Tuning};
@@ -25,7 +26,6 @@ pub use placement::{Expected, Placement, Plan, Planning};
 pub(crate) use related::Related;
 pub use scheduler::Scheduler;
 pub(crate) use scheduler::{Decision, Optimal, Scheduling};
-pub(crate) use spelling::Parts;
 
 use crate::error::Result;
 use crate::model::{ServerId, World};
@@ -157,7 +157,7 @@ impl Policy {
         }
     }
 
-    pub(crate) fn keeps_by_worth(&self) -> bool {
+    pub(crate) fn keeps_by_utility(&self) -> bool {
         self.placement.is_none() && self.eviction.name == priced::NAME
     }
 

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::data::Csv;
 use crate::model::{Arrival, World};
-use crate::recipe::Sizes;
 use crate::scenario::Point;
+use crate::spec::Sizes;
 
 pub(crate) struct RequestWriter<'a> {
     csv: Csv<'a>,

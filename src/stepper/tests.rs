@@ -63,7 +63,7 @@ impl Photographer {
 }
 
 impl Listener for Photographer {
-    fn hear(&mut self, time: Time, event: &Event<'_>, state: &State) {
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
         let world = state.world();
         match event {
             Event::Request(served) => {

@@ -192,7 +192,7 @@ impl Recorder {
 }
 
 impl Listener for Recorder {
-    fn hear(&mut self, time: Time, event: &Event<'_>, state: &State) {
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
         let world = state.world();
         match event {
             Event::Request(served) => self.request(served, world),

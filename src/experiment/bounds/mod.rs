@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Experiment;
 use crate::error::{Error, Result};
-use crate::program::{Integer, Objective};
+use crate::lp::{Integer, Objective};
 use crate::scenario::Params;
 use crate::text::grouped;
 pub(crate) use solve::Bounding;

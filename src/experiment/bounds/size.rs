@@ -10,13 +10,13 @@ use crate::workload::Source;
 
 /// At most how many options the program has. Fails if that is past the limit.
 pub(super) fn checked(point: &Point) -> Result<u64> {
-    let recipe = &point.network;
+    let spec = &point.network;
     // As `Demand` groups the stations.
-    let audiences: HashSet<(ServerId, u64)> = (recipe.stations.iter().zip(&recipe.links))
+    let groups: HashSet<(ServerId, u64)> = (spec.stations.iter().zip(&spec.links))
         .map(|(station, (_, access))| (station.home, access.rate.0))
         .collect();
     let versions = point.catalog.version_count as f64;
-    let demands = (point.catalog.listing.names.len() * audiences.len()) as f64 * versions;
+    let demands = (point.catalog.listing.names.len() * groups.len()) as f64 * versions;
     let asked_for = match point.workload.source {
         Source::Generated(_) => demands,
         Source::Recorded(_) => demands.min(point.workload.expected_requests as f64),
@@ -31,17 +31,17 @@ pub(super) fn checked(point: &Point) -> Result<u64> {
             }
         })
     };
-    match recipe.reach {
+    match spec.reach {
         Some(0) => with_peers(0.0),
         // Routing can take a while, so it is left to where it decides.
-        Some(_) if recipe.mesh.is_none() => {
+        Some(_) if spec.mesh.is_none() => {
             with_peers(0.0)?;
-            let network = recipe.draw(Bytes(0), point.seed_of(1));
+            let network = spec.draw(Bytes(0), point.seed_of(1));
             let peers = |&(home, _): &(ServerId, u64)| {
                 network.servers().filter(|&other| network.peer_route(home, other).is_some()).count()
             };
-            with_peers(audiences.iter().map(peers).sum::<usize>() as f64 / audiences.len() as f64)
+            with_peers(groups.iter().map(peers).sum::<usize>() as f64 / groups.len() as f64)
         }
-        _ => with_peers(recipe.servers.len() as f64 - 1.0),
+        _ => with_peers(spec.servers.len() as f64 - 1.0),
     }
 }

@@ -9,9 +9,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use super::{Best, Bound, caveats, size};
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::Experiment;
+use crate::lp::{Dual, Objective, Problem, Program};
 use crate::metrics::Estimate;
 use crate::model::{Demand, World};
-use crate::program::{Dual, Objective, Problem, Program};
 use crate::scenario::Point;
 use crate::{interrupt, limits};
 

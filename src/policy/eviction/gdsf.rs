@@ -36,8 +36,8 @@ impl Eviction for Gdsf {
         let count = copy.slot.entry(&mut self.counts);
         *count += 1;
         let density = *count as f64 / copy.size.0 as f64;
-        let worth = if self.exponent == 1.0 { density } else { density.powf(self.exponent) };
-        self.queue.set(copy.slot, self.last_victim_key + worth);
+        let utility = if self.exponent == 1.0 { density } else { density.powf(self.exponent) };
+        self.queue.set(copy.slot, self.last_victim_key + utility);
     }
 
     fn dropped(&mut self, copy: CachedCopy) {

@@ -95,8 +95,8 @@ impl Eviction for Wgdsf {
         }
         usage.count += 1.0;
         usage.used = request.time;
-        let worth = self.shares.weight(copy.video) * usage.count / copy.size.0.max(1) as f64;
-        self.queue.set(copy.slot, self.last_victim_key + worth);
+        let utility = self.shares.weight(copy.video) * usage.count / copy.size.0.max(1) as f64;
+        self.queue.set(copy.slot, self.last_victim_key + utility);
     }
 
     fn dropped(&mut self, copy: CachedCopy) {

@@ -2,7 +2,7 @@
 
 use super::lazy::{Candidate, TIE};
 use super::{Plan, Planning};
-use crate::model::{Audience, Bytes, Leg, ServerId, VideoId};
+use crate::model::{Bytes, Leg, ServerId, StationGroup, VideoId};
 use crate::policy::Related;
 
 /// How a request at one server for one version fares under the plan so far.
@@ -68,14 +68,14 @@ impl<'a> DelayModel<'a> {
     }
 
     #[inline]
-    fn seconds(&self, audience: &Audience, fate: Fate, bytes: Bytes) -> f64 {
-        let at_edge = self.planning.seconds(audience, fate.backhaul.unwrap_or(Leg::NONE), bytes);
+    fn seconds(&self, group: &StationGroup, fate: Fate, bytes: Bytes) -> f64 {
+        let at_edge = self.planning.seconds(group, fate.backhaul.unwrap_or(Leg::NONE), bytes);
         if fate.backhaul.is_some() {
             at_edge
         } else {
-            let access = self.planning.world.network().access_route(audience.station);
+            let access = self.planning.world.network().access_route(group.station);
             at_edge
-                + fate.declines * (self.planning.origin_seconds(audience, bytes) - at_edge)
+                + fate.declines * (self.planning.origin_seconds(group, bytes) - at_edge)
                 + fate.extra_bytes * access.seconds_per_byte()
         }
     }
@@ -85,9 +85,9 @@ impl<'a> DelayModel<'a> {
     fn fall_of(&self, (home, video, version): Candidate, before: Fate, after: Fate) -> f64 {
         let catalog = self.planning.world.catalog();
         let (entry, bytes) = (catalog.entry(video, version), catalog.size(video, version));
-        let fall = |audience: &Audience| {
-            audience.rates[entry]
-                * (self.seconds(audience, before, bytes) - self.seconds(audience, after, bytes))
+        let fall = |group: &StationGroup| {
+            group.rates[entry]
+                * (self.seconds(group, before, bytes) - self.seconds(group, after, bytes))
         };
         self.planning.demand.at(home).iter().map(fall).sum()
     }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Plan, Planning};
-use crate::model::{Audience, Leg, Version, VideoId};
+use crate::model::{Leg, StationGroup, Version, VideoId};
 use crate::policy::Related;
 
 /// A plan's figures with unlimited transcoders and links, and the `cheapest` scheduler. Those of
@@ -74,12 +74,12 @@ impl Planning<'_> {
             delivery_delay_s: self.demand.mean_access_latency(self.world),
             ..Expected::default()
         };
-        for audience in self.demand.audiences() {
+        for group in self.demand.groups() {
             let entries = catalog
                 .videos()
                 .flat_map(|video| catalog.versions().map(move |version| (video, version)));
-            for (entry, rate) in entries.zip(&audience.rates).filter(|(_, rate)| **rate > 0.0) {
-                self.count(plan, related.as_ref(), (audience, rate / total), entry, &mut expected);
+            for (entry, rate) in entries.zip(&group.rates).filter(|(_, rate)| **rate > 0.0) {
+                self.count(plan, related.as_ref(), (group, rate / total), entry, &mut expected);
             }
         }
         expected.capped()
@@ -89,14 +89,14 @@ impl Planning<'_> {
         &self,
         plan: &Plan,
         related: Option<&Related>,
-        (audience, mut share): (&Audience, f64),
+        (group, mut share): (&StationGroup, f64),
         (video, version): (VideoId, Version),
         expected: &mut Expected,
     ) {
-        let (catalog, home) = (self.world.catalog(), audience.home);
-        let from_origin = self.origin_seconds(audience, catalog.size(video, version));
+        let (catalog, home) = (self.world.catalog(), group.home);
+        let from_origin = self.origin_seconds(group, catalog.size(video, version));
         let mut serve = |share: f64, played: VideoId, (server, backhaul)| {
-            let seconds = self.seconds(audience, backhaul, catalog.size(played, version));
+            let seconds = self.seconds(group, backhaul, catalog.size(played, version));
             expected.delivery_delay_s += share * seconds;
             expected.count_hit(
                 share,

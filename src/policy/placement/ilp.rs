@@ -3,7 +3,7 @@
 use super::{Expected, Placement, Plan, Planning};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::program::{Integer, Objective, Problem, Program};
+use crate::lp::{Integer, Objective, Problem, Program};
 
 pub(crate) const NAME: &str = "ilp";
 

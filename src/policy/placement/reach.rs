@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Plan, Planning};
-use crate::model::{Audience, Bytes, Leg, ServerId, Version, VideoId};
+use crate::model::{Bytes, Leg, ServerId, StationGroup, Version, VideoId};
 use crate::state::VersionSet;
 
 impl Planning<'_> {
@@ -63,13 +63,13 @@ impl Planning<'_> {
 
     /// The delivery delay of `bytes` that reach the home by `backhaul`, less the access latency.
     #[inline]
-    pub(super) fn seconds(&self, audience: &Audience, backhaul: Leg, bytes: Bytes) -> f64 {
-        let access = self.world.network().access_route(audience.station).leg(bytes);
+    pub(super) fn seconds(&self, group: &StationGroup, backhaul: Leg, bytes: Bytes) -> f64 {
+        let access = self.world.network().access_route(group.station).leg(bytes);
         (backhaul.latency + backhaul.transfer.max(access.transfer)).seconds()
     }
 
     #[inline]
-    pub(super) fn origin_seconds(&self, audience: &Audience, bytes: Bytes) -> f64 {
-        self.seconds(audience, self.world.network().origin_route(audience.home).leg(bytes), bytes)
+    pub(super) fn origin_seconds(&self, group: &StationGroup, bytes: Bytes) -> f64 {
+        self.seconds(group, self.world.network().origin_route(group.home).leg(bytes), bytes)
     }
 }

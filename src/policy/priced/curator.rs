@@ -6,31 +6,31 @@ use std::collections::VecDeque;
 use foldhash::fast::FixedState;
 use priority_queue::PriorityQueue;
 
-use super::contest::Held;
 use super::demand::Forecast;
+use super::marginal_gain::Held;
 use super::prices::Prices;
-use super::worth::Appraiser;
+use super::utility::UtilityModel;
 use crate::model::{Bytes, Rank, Request, ServerId, Stream, Version, VideoId, World};
 use crate::policy::{Abilities, Curator, Keeping};
 use crate::state::State;
 use crate::text::rounded;
 
-type ByWorth = PriorityQueue<(VideoId, Version), Reverse<Rank>, FixedState>;
+type ByUtility = PriorityQueue<(VideoId, Version), Reverse<Rank>, FixedState>;
 
 #[derive(Clone, Default)]
 struct Video {
     copies: Vec<Held>,
-    /// The id of the request at which their worth was last set.
-    appraised_at: u64,
+    /// The id of the request at which their utility was last set.
+    evaluated_at: u64,
     is_in_rotation: bool,
 }
 
 pub(in crate::policy) struct PricedCurator {
     demand: Forecast,
     prices: Prices,
-    appraiser: Appraiser,
+    model: UtilityModel,
     videos: Vec<Video>,
-    caches: Vec<ByWorth>,
+    caches: Vec<ByUtility>,
     /// The videos that have copies. Their turn notices when demand has faded or prices have moved.
     rotation: VecDeque<VideoId>,
     now: u64,
@@ -43,9 +43,9 @@ impl PricedCurator {
         Self {
             demand: Forecast::new(world),
             prices: Prices::new(world),
-            appraiser: Appraiser::new(world, abilities),
+            model: UtilityModel::new(world, abilities),
             videos: vec![Video::default(); world.catalog().videos().len()],
-            caches: world.network().servers().map(|_| ByWorth::default()).collect(),
+            caches: world.network().servers().map(|_| ByUtility::default()).collect(),
             rotation: VecDeque::new(),
             now: 0,
             trial: Vec::new(),
@@ -53,14 +53,14 @@ impl PricedCurator {
         }
     }
 
-    fn appraise(&mut self, video: VideoId, keeping: &mut Keeping) {
-        let Video { copies, appraised_at, .. } = &mut self.videos[video.index()];
-        self.appraiser.appraise(video, copies, &self.demand, &self.prices);
-        *appraised_at = self.now;
-        for &Held { server, version, worth } in &*copies {
+    fn evaluate(&mut self, video: VideoId, keeping: &mut Keeping) {
+        let Video { copies, evaluated_at, .. } = &mut self.videos[video.index()];
+        self.model.evaluate(video, copies, &self.demand, &self.prices);
+        *evaluated_at = self.now;
+        for &Held { server, version, utility } in &*copies {
             let tie = (video.index() << 8 | version.index()) as u64;
-            self.caches[server.index()].push((video, version), Reverse(Rank { key: worth, tie }));
-            keeping.value(server, video, version, worth);
+            self.caches[server.index()].push((video, version), Reverse(Rank { key: utility, tie }));
+            keeping.value(server, video, version, utility);
         }
     }
 
@@ -71,32 +71,32 @@ impl PricedCurator {
         keeping: &mut Keeping,
     ) {
         let Video { copies, is_in_rotation, .. } = &mut self.videos[video.index()];
-        copies.push(Held { server, version, worth: 0.0 });
+        copies.push(Held { server, version, utility: 0.0 });
         if !std::mem::replace(is_in_rotation, true) {
             self.rotation.push_back(video);
         }
-        self.appraise(video, keeping);
+        self.evaluate(video, keeping);
     }
 
-    /// Removes the copy of least worth from `server`, and gives it with that worth.
+    /// Removes the copy of least utility from `server`, and gives it with that utility.
     fn remove_weakest(
         &mut self,
         server: ServerId,
         keeping: &mut Keeping,
     ) -> Option<((VideoId, Version), f64)> {
         loop {
-            // Requests raise a copy's worth unseen, so none leaves without a fresh look.
+            // Requests raise a copy's utility unseen, so none leaves without a fresh look.
             let (&(video, _), _) = self.caches[server.index()].peek()?;
-            if self.videos[video.index()].appraised_at == self.now {
+            if self.videos[video.index()].evaluated_at == self.now {
                 break;
             }
-            self.appraise(video, keeping);
+            self.evaluate(video, keeping);
         }
         let ((video, version), Reverse(rank)) = self.caches[server.index()].pop()?;
         self.videos[video.index()]
             .copies
             .retain(|copy| (copy.server, copy.version) != (server, version));
-        self.appraise(video, keeping);
+        self.evaluate(video, keeping);
         Some(((video, version), rank.key))
     }
 
@@ -106,20 +106,20 @@ impl PricedCurator {
         *is_in_rotation = !copies.is_empty();
         if *is_in_rotation {
             self.rotation.push_back(video);
-            self.appraise(video, keeping);
+            self.evaluate(video, keeping);
         }
     }
 
     /// What a new copy would be worth, beside those that exist.
-    fn worth_of(&mut self, server: ServerId, (video, version): (VideoId, Version)) -> f64 {
+    fn utility_of(&mut self, server: ServerId, (video, version): (VideoId, Version)) -> f64 {
         self.trial.clone_from(&self.videos[video.index()].copies);
-        self.trial.push(Held { server, version, worth: 0.0 });
-        self.appraiser.appraise(video, &mut self.trial, &self.demand, &self.prices);
-        self.trial[self.trial.len() - 1].worth
+        self.trial.push(Held { server, version, utility: 0.0 });
+        self.model.evaluate(video, &mut self.trial, &self.demand, &self.prices);
+        self.trial[self.trial.len() - 1].utility
     }
 
     /// Evicts until `missing` bytes are free. If the newcomer's own turn comes first, nothing
-    /// changes, and the error is the worth that it would have had to beat.
+    /// changes, and the error is the utility that it would have had to beat.
     fn make_room(
         &mut self,
         stream: &Stream,
@@ -131,10 +131,10 @@ impl PricedCurator {
         self.victims.clear();
         self.add(home, newcomer, keeping);
         while missing.0 > 0
-            && let Some((victim, worth)) = self.remove_weakest(home, keeping)
+            && let Some((victim, utility)) = self.remove_weakest(home, keeping)
         {
             if victim == newcomer {
-                let to_beat = self.least_worth(home).unwrap_or(worth);
+                let to_beat = self.least_utility(home).unwrap_or(utility);
                 while let Some(spared) = self.victims.pop() {
                     self.add(home, spared, keeping);
                 }
@@ -146,7 +146,7 @@ impl PricedCurator {
         Ok(())
     }
 
-    fn least_worth(&self, server: ServerId) -> Option<f64> {
+    fn least_utility(&self, server: ServerId) -> Option<f64> {
         self.caches[server.index()].peek().map(|(_, Reverse(rank))| rank.key)
     }
 }
@@ -161,16 +161,16 @@ impl Curator for PricedCurator {
     fn delivered(&mut self, stream: &Stream, state: &State, keeping: &mut Keeping) {
         let (world, Request { home, version, time, .. }) = (state.world(), stream.request);
         self.prices.served(&stream.delivery, stream.ends - time, stream.bytes);
-        self.appraiser.quote(&self.prices);
+        self.model.quote(&self.prices);
         self.rotate(keeping);
         if stream.bytes > world.network().server(home).storage {
             return keeping.because(|| "it is larger than the whole storage".to_owned());
         }
         let missing = Bytes(stream.bytes.0.saturating_sub(state.room(home).0));
-        let worth = self.worth_of(home, (stream.video, version));
+        let utility = self.utility_of(home, (stream.video, version));
         // Most newcomers lose at once, which spares the queues.
-        let verdict = match self.least_worth(home) {
-            Some(least) if missing.0 > 0 && worth <= least => Err(least),
+        let verdict = match self.least_utility(home) {
+            Some(least) if missing.0 > 0 && utility <= least => Err(least),
             _ => self.make_room(stream, missing, world, keeping),
         };
         if verdict.is_ok() {
@@ -187,7 +187,7 @@ impl Curator for PricedCurator {
             };
             format!(
                 "a copy here would cut the network's mean delay by {} ms per GB, {why}",
-                rounded(worth, 3)
+                rounded(utility, 3)
             )
         });
     }

@@ -3,13 +3,13 @@
 //!
 //! The scheduler and the curator each keep their own prices, so that either works without the other.
 
-mod contest;
 mod curator;
 mod demand;
 mod lanes;
+mod marginal_gain;
 mod prices;
 mod scheduler;
-mod worth;
+mod utility;
 
 pub(super) use curator::PricedCurator;
 pub(super) use scheduler::PricedScheduler;

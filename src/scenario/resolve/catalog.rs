@@ -8,8 +8,8 @@ use crate::input::catalog::Listing;
 use crate::input::trace::Recording;
 use crate::limits;
 use crate::model::{Bitrate, Bytes, Cores, NameTable, Names, Time, quantity};
-use crate::recipe::{CatalogRecipe, GenreRecipe, Sizes};
 use crate::scenario::field::{self, Field};
+use crate::spec::{CatalogSpec, GenreSpec, Sizes};
 use crate::text::{counted, quoted};
 
 pub(super) fn resolve(
@@ -17,7 +17,7 @@ pub(super) fn resolve(
     recording: Option<&Recording>,
     inputs: &Inputs,
     warnings: &mut Vec<String>,
-) -> Result<CatalogRecipe> {
+) -> Result<CatalogSpec> {
     let absent = root.node.with_map([]);
     let field = match recording {
         Some(_) => root.get("catalog").unwrap_or_else(|| root.child("catalog", &absent)),
@@ -38,7 +38,7 @@ pub(super) fn resolve(
     };
     let (sizes, version_count) = sizes(&field, &listing, &ladder, recording)?;
     field.own(limits::CATALOG_ENTRIES.check(listing.names.len() * version_count))?;
-    let recipe = CatalogRecipe {
+    let spec = CatalogSpec {
         duration: duration(&field, &listing, &ladder)?,
         cores: field
             .optional("cores", |cores| per_version_cores(cores, version_count))?
@@ -49,10 +49,9 @@ pub(super) fn resolve(
         ladder,
         sizes,
     };
-    field.own(
-        limits::PETABYTES.check((recipe.library_bytes(recipe.duration.1) / 1e15).ceil() as u64),
-    )?;
-    Ok(recipe)
+    field
+        .own(limits::PETABYTES.check((spec.library_bytes(spec.duration.1) / 1e15).ceil() as u64))?;
+    Ok(spec)
 }
 
 fn listing(
@@ -188,7 +187,7 @@ fn per_version_cores(field: &Field<'_>, versions: usize) -> Result<Cores> {
     Ok(Cores { decode: read("decode")?, encode: read("encode")? })
 }
 
-fn drawn_genres(field: &Field<'_>, listing: &Listing) -> Result<GenreRecipe> {
+fn drawn_genres(field: &Field<'_>, listing: &Listing) -> Result<GenreSpec> {
     if listing.genres.names.len() > 0 {
         return Err(field.refuse("the catalog's file gives genres already", "remove this key"));
     }
@@ -209,5 +208,5 @@ fn drawn_genres(field: &Field<'_>, listing: &Listing) -> Result<GenreRecipe> {
         )),
         (least, most) => Ok((least as usize, range.positive(most)? as usize)),
     })?;
-    Ok(GenreRecipe { names, per_video: per_video.unwrap_or((1, 1)) })
+    Ok(GenreSpec { names, per_video: per_video.unwrap_or((1, 1)) })
 }

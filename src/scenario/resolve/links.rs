@@ -6,18 +6,18 @@ use super::outline::find_server;
 use super::servers::Listed;
 use crate::error::Result;
 use crate::model::{Bitrate, LinkEnds, NameTable, ServerId, quantity};
-use crate::recipe::LinkRecipe;
 use crate::scenario::field::{self, Field};
+use crate::spec::LinkSpec;
 use crate::text::{counted, quoted};
 
 /// `base`, with whatever `field` gives instead.
-pub(super) fn recipe(field: Option<&Field<'_>>, base: LinkRecipe) -> Result<LinkRecipe> {
+pub(super) fn spec(field: Option<&Field<'_>>, base: LinkSpec) -> Result<LinkSpec> {
     let Some(field) = field else { return Ok(base) };
     let speed = |field: &Field<'_>| match field.text() {
         "unlimited" => Ok(Bitrate::UNLIMITED),
         _ => field.positive(field.parse(quantity::bitrate)?),
     };
-    Ok(LinkRecipe {
+    Ok(LinkSpec {
         latency: field
             .optional("latency", |latency| latency.span(field::bounded_time))?
             .unwrap_or(base.latency),
@@ -29,8 +29,8 @@ pub(super) fn recipe(field: Option<&Field<'_>>, base: LinkRecipe) -> Result<Link
 pub(super) fn between_servers(
     list: &Field<'_>,
     names: &NameTable,
-    peer: LinkRecipe,
-) -> Result<Vec<(LinkEnds, LinkRecipe)>> {
+    peer: LinkSpec,
+) -> Result<Vec<(LinkEnds, LinkSpec)>> {
     let mut joined = HashSet::new();
     let link = |item: Field<'_>| {
         let between = item.require("between", "[a, b]")?;
@@ -43,7 +43,7 @@ pub(super) fn between_servers(
                 "these two servers have a link already",
                 "keep one; it carries both directions",
             )),
-            [a, b] => Ok((LinkEnds::Peer(a, b), recipe(Some(&item), peer)?)),
+            [a, b] => Ok((LinkEnds::Peer(a, b), spec(Some(&item), peer)?)),
             _ => Err(between.refuse(
                 format!("found {}", counted(ends.len(), "server")),
                 "name the two that the link joins",
@@ -56,14 +56,14 @@ pub(super) fn between_servers(
 pub(super) fn to_origin(
     network: &Field<'_>,
     listed: &[Listed<'_>],
-) -> Result<Vec<(LinkEnds, LinkRecipe)>> {
-    let shared = recipe(network.get("origin").as_ref(), LinkRecipe::FREE)?;
+) -> Result<Vec<(LinkEnds, LinkSpec)>> {
+    let shared = spec(network.get("origin").as_ref(), LinkSpec::FREE)?;
     let mut links = Vec::new();
     for (server, (_, item)) in listed.iter().enumerate() {
         match item.as_ref().and_then(|item| item.get("origin")) {
             Some(own) if !own.is_map() => _ = own.choice(&["none"], |name| name)?,
             own => {
-                links.push((LinkEnds::Origin(ServerId::new(server)), recipe(own.as_ref(), shared)?))
+                links.push((LinkEnds::Origin(ServerId::new(server)), spec(own.as_ref(), shared)?))
             }
         }
     }
@@ -73,7 +73,7 @@ pub(super) fn to_origin(
 /// Refuses a server from which no path leads to the origin.
 pub(super) fn check_origin_is_reached(
     listed: &[Listed<'_>],
-    links: &[(LinkEnds, LinkRecipe)],
+    links: &[(LinkEnds, LinkSpec)],
     is_mesh: bool,
 ) -> Result<()> {
     let (mut neighbours, mut frontier) = (vec![Vec::new(); listed.len()], Vec::new());

@@ -25,7 +25,7 @@ use crate::model::World;
 use crate::policy::Policy;
 use crate::policy::placement::ilp;
 use crate::random::Seed;
-use crate::recipe::{CatalogRecipe, NetworkRecipe};
+use crate::spec::{CatalogSpec, NetworkSpec};
 use crate::workload::Workload;
 use inputs::Inputs;
 
@@ -38,8 +38,8 @@ pub(crate) struct Point {
     pub workload: Workload,
     pub policies: Vec<Policy>,
     pub warnings: Vec<String>,
-    pub catalog: CatalogRecipe,
-    pub network: NetworkRecipe,
+    pub catalog: CatalogSpec,
+    pub network: NetworkSpec,
 }
 
 impl Point {
@@ -165,8 +165,8 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
 
 /// What the workload and the policies are checked against.
 struct Setting<'a> {
-    catalog: &'a CatalogRecipe,
-    network: &'a NetworkRecipe,
+    catalog: &'a CatalogSpec,
+    network: &'a NetworkSpec,
     inputs: &'a Inputs,
     seed: u64,
     replications: u32,

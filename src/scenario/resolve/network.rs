@@ -7,23 +7,23 @@ use super::{links, topology};
 use crate::error::Result;
 use crate::limits;
 use crate::model::{LinkEnds, NameTable, ServerId, Station, StationId, Time};
-use crate::recipe::{LinkRecipe, NetworkRecipe};
 use crate::scenario::field::Field;
+use crate::spec::{LinkSpec, NetworkSpec};
 
 /// The network, and each station's own `rate` where it has one.
 pub(super) fn resolve<'a>(
     field: &Field<'a>,
     inputs: &Inputs,
     warnings: &mut Vec<String>,
-) -> Result<(NetworkRecipe, Vec<Option<Field<'a>>>)> {
-    let peer = links::recipe(field.get("peer").as_ref(), LinkRecipe::FREE)?;
+) -> Result<(NetworkSpec, Vec<Option<Field<'a>>>)> {
+    let peer = links::spec(field.get("peer").as_ref(), LinkSpec::FREE)?;
     let Outline { servers: listed, sites, links: between, notes } = match field.get("topology") {
         Some(topology) => topology::resolve(field, &topology, peer, inputs, warnings)?,
         None => as_listed(field, peer)?,
     };
     let (servers, unit) = servers::resolve(field, &listed)?;
 
-    let access = links::recipe(field.get("access").as_ref(), LinkRecipe::FREE)?;
+    let access = links::spec(field.get("access").as_ref(), LinkSpec::FREE)?;
     let has_latency = field.get("access").is_some_and(|link| link.get("latency").is_some());
     let (mut stations, mut rates, mut links) = (Vec::new(), Vec::new(), Vec::new());
     let given = sites.map_or_else(|| listed_stations(field, &listed), Ok)?;
@@ -32,7 +32,7 @@ pub(super) fn resolve<'a>(
         let latency = if has_latency { access.latency } else { (latency, latency) };
         links.push((
             LinkEnds::Access(StationId::new(index)),
-            links::recipe(own("access").as_ref(), LinkRecipe { latency, ..access })?,
+            links::spec(own("access").as_ref(), LinkSpec { latency, ..access })?,
         ));
         rates.push(own("rate"));
         stations.push(Station { name, home });
@@ -44,10 +44,10 @@ pub(super) fn resolve<'a>(
     links::check_origin_is_reached(&listed, &links, mesh.is_some())?;
     let reach =
         field.optional("reach", Field::whole)?.map(|hops| hops.min(limits::SERVERS.most) as u16);
-    Ok((NetworkRecipe { servers, stations, links, mesh, reach, unit, notes }, rates))
+    Ok((NetworkSpec { servers, stations, links, mesh, reach, unit, notes }, rates))
 }
 
-fn as_listed<'a>(field: &Field<'a>, peer: LinkRecipe) -> Result<Outline<'a>> {
+fn as_listed<'a>(field: &Field<'a>, peer: LinkSpec) -> Result<Outline<'a>> {
     let servers = named(&field.require("servers", "3")?, &limits::SERVERS, "server")?;
     let names: NameTable = servers.iter().map(|(name, _)| name).collect();
     let links = field.optional("links", |list| links::between_servers(list, &names, peer))?;

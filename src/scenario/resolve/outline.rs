@@ -4,8 +4,8 @@ use super::servers::Listed;
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::model::{LinkEnds, NameTable, ServerId, Time};
-use crate::recipe::LinkRecipe;
 use crate::scenario::field::Field;
+use crate::spec::LinkSpec;
 use crate::text::{quoted, suggest};
 
 /// What there is and what joins it, whether the scenario lists it or a topology file does.
@@ -14,7 +14,7 @@ pub(super) struct Outline<'a> {
     /// The stations, if a table of sites gives them.
     pub sites: Option<Vec<StationOutline<'a>>>,
     /// Those between servers, unless they are a full mesh.
-    pub links: Option<Vec<(LinkEnds, LinkRecipe)>>,
+    pub links: Option<Vec<(LinkEnds, LinkSpec)>>,
     pub notes: Vec<String>,
 }
 

@@ -58,7 +58,7 @@ pub(super) fn resolve(
                 field.warning(&format!("unused, since the eviction is not {eviction}"))
             }));
         }
-        if policy.keeps_by_worth() {
+        if policy.keeps_by_utility() {
             let pairs =
                 setting.catalog.listing.names.len().saturating_mul(setting.network.servers.len());
             item.own(limits::COUNTED_PAIRS.check(pairs))?;

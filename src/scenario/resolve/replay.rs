@@ -6,8 +6,8 @@ use super::Setting;
 use crate::error::{Error, Result};
 use crate::input::trace::{Distinct, Recording, Senders};
 use crate::model::{NameTable, StationId, Version, VideoId, quantity};
-use crate::recipe::{CatalogRecipe, Sizes};
 use crate::scenario::field::{self, Field};
+use crate::spec::{CatalogSpec, Sizes};
 use crate::text::{counted, quoted, suggest};
 use crate::workload::Replay;
 
@@ -85,7 +85,7 @@ fn find_each<T>(
 }
 
 /// A number from 1, or a bitrate of the ladder.
-pub(super) fn version(text: &str, catalog: &CatalogRecipe) -> Result<Version> {
+pub(super) fn version(text: &str, catalog: &CatalogSpec) -> Result<Version> {
     let number = field::whole(text).ok();
     let by_number = number
         .filter(|number| (1..=catalog.version_count as u64).contains(number))

@@ -6,8 +6,8 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::quantity::{self, BITRATE};
 use crate::model::{Budget, BudgetUnit, Bytes};
-use crate::recipe::{CatalogRecipe, NetworkRecipe, ServerRecipe, Storage};
 use crate::scenario::field::{self, Field};
+use crate::spec::{CatalogSpec, NetworkSpec, ServerSpec, Storage};
 use crate::text::quoted;
 
 /// A server's name, and its item in `network.servers` if it has one.
@@ -17,7 +17,7 @@ pub(super) type Listed<'a> = (String, Option<Field<'a>>);
 pub(super) fn resolve(
     network: &Field<'_>,
     listed: &[Listed<'_>],
-) -> Result<(Vec<ServerRecipe>, BudgetUnit)> {
+) -> Result<(Vec<ServerSpec>, BudgetUnit)> {
     let shared_storage = network.optional("storage", storage)?;
     network.optional("transcoder", budget)?;
     let mut unit: Option<(BudgetUnit, Field<'_>)> = None;
@@ -31,7 +31,7 @@ pub(super) fn resolve(
                 "add bytes, a share of the library or `unlimited`, such as `storage: 20%`",
             )
         };
-        let mut server = ServerRecipe {
+        let mut server = ServerSpec {
             name: name.clone(),
             storage: own_storage.or(shared_storage).ok_or_else(missing)?,
             budget: Budget::UNLIMITED,
@@ -100,8 +100,8 @@ fn budget(field: &Field<'_>) -> Result<(Budget, Option<BudgetUnit>)> {
 
 pub(super) fn check_against(
     field: &Field<'_>,
-    network: &NetworkRecipe,
-    catalog: &CatalogRecipe,
+    network: &NetworkSpec,
+    catalog: &CatalogSpec,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
     let copies =

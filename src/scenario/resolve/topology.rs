@@ -7,8 +7,8 @@ use crate::error::Result;
 use crate::input::topology::{Graph, Sites, Topology};
 use crate::limits::{self, Limit};
 use crate::model::{LinkEnds, NameTable};
-use crate::recipe::LinkRecipe;
 use crate::scenario::field::Field;
+use crate::spec::LinkSpec;
 use crate::text::{counted, quoted, suggest};
 
 const DEFAULT_NEIGHBOURS: u64 = 3;
@@ -16,7 +16,7 @@ const DEFAULT_NEIGHBOURS: u64 = 3;
 pub(super) fn resolve<'a>(
     network: &Field<'a>,
     topology: &Field<'a>,
-    peer: LinkRecipe,
+    peer: LinkSpec,
     inputs: &Inputs,
     warnings: &mut Vec<String>,
 ) -> Result<Outline<'a>> {
@@ -49,14 +49,14 @@ pub(super) fn resolve<'a>(
 fn outline<'a>(
     network: &Field<'a>,
     graph: &Graph,
-    peer: LinkRecipe,
+    peer: LinkSpec,
     warnings: &mut Vec<String>,
 ) -> Result<Outline<'a>> {
     warnings.extend_from_slice(&graph.warnings);
     let links = graph.links.iter().map(|link| {
         let latency = link.latency.map_or(peer.latency, |time| (time, time));
-        let recipe = LinkRecipe { latency, capacity: link.capacity(peer.capacity), ..peer };
-        (LinkEnds::Peer(link.ends.0, link.ends.1), recipe)
+        let spec = LinkSpec { latency, capacity: link.capacity(peer.capacity), ..peer };
+        (LinkEnds::Peer(link.ends.0, link.ends.1), spec)
     });
     Ok(Outline {
         servers: with_settings(network, &graph.servers, &limits::SERVERS, "server")?,
@@ -70,7 +70,7 @@ fn over_sites<'a>(
     network: &Field<'a>,
     topology: &Field<'a>,
     sites: &Sites,
-    peer: LinkRecipe,
+    peer: LinkSpec,
     warnings: &mut Vec<String>,
 ) -> Result<Outline<'a>> {
     let count = sites.names.len();

@@ -8,8 +8,8 @@ use crate::input::trace::Recording;
 use crate::limits;
 use crate::model::share_of;
 use crate::model::{Time, quantity};
-use crate::recipe::CatalogRecipe;
 use crate::scenario::field::{self, Field};
+use crate::spec::CatalogSpec;
 use crate::text::{counted, grouped, quoted, suggest};
 use crate::workload::{Generated, Popularity, Source, Users, VersionMix, Warmup, Workload};
 
@@ -129,7 +129,7 @@ fn extent(
     generated: &Generated,
     requests: Option<u64>,
     until: Option<Time>,
-    catalog: &CatalogRecipe,
+    catalog: &CatalogSpec,
 ) -> Result<(u64, Time)> {
     let rate: f64 = generated.rates.iter().sum();
     let seconds = until.map_or_else(|| requests.unwrap_or_default() as f64 / rate, Time::seconds);
@@ -176,7 +176,7 @@ fn checked_warmup(field: &Field<'_>, requests: u64, end: Time) -> Result<Warmup>
 
 fn popularity(
     workload: &Field<'_>,
-    catalog: &CatalogRecipe,
+    catalog: &CatalogSpec,
     warnings: &mut Vec<String>,
 ) -> Result<Popularity> {
     let weighted = catalog.listing.weights.is_some();
@@ -195,7 +195,7 @@ fn popularity(
     })
 }
 
-fn versions(workload: &Field<'_>, catalog: &CatalogRecipe) -> Result<VersionMix> {
+fn versions(workload: &Field<'_>, catalog: &CatalogSpec) -> Result<VersionMix> {
     let count = catalog.version_count;
     let uniform = VersionMix::Shares(vec![1.0 / count as f64; count]);
     let Some(field) = workload.get("versions") else { return Ok(uniform) };

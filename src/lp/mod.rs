@@ -14,7 +14,8 @@ pub(crate) use dual::Dual;
 pub(crate) use integer::Integer;
 
 use crate::model::{
-    Audience, Bitrate, Budget, Bytes, Delivery, Demand, Outcome, ServerId, Version, VideoId, World,
+    Bitrate, Budget, Bytes, Delivery, Demand, Outcome, ServerId, StationGroup, Version, VideoId,
+    World,
 };
 
 /// What the program minimises, as a mean over all requests.
@@ -89,13 +90,13 @@ impl<'a> Program<'a> {
         let can_fill = world.network().links.iter().any(|link| link.capacity != Bitrate::UNLIMITED);
         for video in catalog.videos() {
             let first = program.clients.len();
-            for audience in demand.audiences() {
+            for group in demand.groups() {
                 for version in catalog.versions() {
-                    let rate = audience.rates[catalog.entry(video, version)];
+                    let rate = group.rates[catalog.entry(video, version)];
                     if rate > 0.0 {
                         program.add_client(
                             &problem,
-                            audience,
+                            group,
                             (video, version),
                             (rate, total),
                             can_fill,
@@ -111,15 +112,15 @@ impl<'a> Program<'a> {
     fn add_client(
         &mut self,
         problem: &Problem<'_>,
-        audience: &Audience,
+        group: &StationGroup,
         (video, version): (VideoId, Version),
         (rate, total): (f64, f64),
         allow_slower: bool,
     ) {
-        let (world, home, first) = (self.world, audience.home, self.offers.len());
+        let (world, home, first) = (self.world, group.home, self.offers.len());
         let origin = world.origin_delivery(home, video, version);
         let cost =
-            |delivery: &Delivery| rate / total * problem.cost(audience, (video, version), delivery);
+            |delivery: &Delivery| rate / total * problem.cost(group, (video, version), delivery);
         let running = rate * world.catalog().duration(video).seconds();
         for delivery in problem.deliveries(home, video, version) {
             let counts = allow_slower || delivery.backhaul.delay() <= origin.backhaul.delay();
@@ -205,14 +206,14 @@ impl Problem<'_> {
     /// Of one request.
     fn cost(
         &self,
-        audience: &Audience,
+        group: &StationGroup,
         (video, version): (VideoId, Version),
         delivery: &Delivery,
     ) -> f64 {
         let (bytes, backhaul) = (self.world.catalog().size(video, version), delivery.backhaul);
         match self.objective {
             Objective::Delay => {
-                let access = self.world.network().access_route(audience.station).leg(bytes);
+                let access = self.world.network().access_route(group.station).leg(bytes);
                 (backhaul.latency + backhaul.transfer.max(access.transfer)).seconds()
             }
             Objective::Backhaul => bytes.0 as f64 / 1e9 * backhaul.latency.millis(),

@@ -20,7 +20,7 @@ impl Policy {
             peers: self.abilities.peers,
             transcode: self.abilities.transcode,
             scheduler: self.scheduler.name.to_owned(),
-            keep: (self.placement.is_none() && !self.keeps_by_worth())
+            keep: (self.placement.is_none() && !self.keeps_by_utility())
                 .then(|| self.keep.name().to_owned()),
             eviction: self.placement.is_none().then(|| self.eviction.name.to_owned()),
             placement: self.placement.as_ref().map(|placement| placement.name.to_owned()),

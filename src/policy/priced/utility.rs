@@ -1,8 +1,8 @@
 //! What each copy of one video is worth: the delay that the network would gain without it.
 
-use super::contest::{Contest, Held};
 use super::demand::Forecast;
 use super::lanes::Lanes;
+use super::marginal_gain::{Held, MarginalGains};
 use super::prices::Prices;
 use super::{LEAST_FROM_ORIGIN, LEAST_FROM_PEER};
 use crate::model::{Route, ServerId, StationId, VideoId, World};
@@ -81,15 +81,15 @@ impl Homes {
     }
 }
 
-pub(super) struct Appraiser {
+pub(super) struct UtilityModel {
     world: World,
     transcode: bool,
     homes: Vec<Homes>,
     prices: Vec<f64>,
-    contest: Contest,
+    marginal_gain: MarginalGains,
 }
 
-impl Appraiser {
+impl UtilityModel {
     pub fn new(world: &World, abilities: Abilities) -> Self {
         let network = world.network();
         let mut stations: Vec<_> = network.stations().collect();
@@ -99,14 +99,16 @@ impl Appraiser {
             .chunks(Lanes::WIDTH)
             .map(|four| Homes::new(four, world, abilities.peers))
             .collect();
-        let mut contest = Contest::default();
-        contest.clients.resize(homes.len() * world.catalog().versions().len(), Default::default());
+        let mut marginal_gain = MarginalGains::default();
+        marginal_gain
+            .clients
+            .resize(homes.len() * world.catalog().versions().len(), Default::default());
         Self {
             world: world.clone(),
             transcode: abilities.transcode,
             homes,
             prices: vec![0.0; network.servers().len()],
-            contest,
+            marginal_gain,
         }
     }
 
@@ -120,8 +122,8 @@ impl Appraiser {
         }
     }
 
-    /// Sets the worth of every copy.
-    pub fn appraise(
+    /// Sets the utility of every copy.
+    pub fn evaluate(
         &mut self,
         video: VideoId,
         copies: &mut [Held],
@@ -134,13 +136,15 @@ impl Appraiser {
         self.list_clients(video, demand);
         self.list_delays(video, copies, prices.weight(self.world.catalog().duration(video)));
         let size = |copy: &Held| self.world.catalog().size(video, copy.version);
-        self.contest.run(copies, |copy, seconds| seconds * UNIT / size(copy).0 as i64 as f64);
+        self.marginal_gain.run(copies, |copy, seconds| seconds * UNIT / size(copy).0 as i64 as f64);
     }
 
     fn list_clients(&mut self, video: VideoId, demand: &Forecast) {
         let catalog = self.world.catalog();
-        for (homes, clients) in
-            self.homes.iter().zip(self.contest.clients.chunks_exact_mut(catalog.versions().len()))
+        for (homes, clients) in self
+            .homes
+            .iter()
+            .zip(self.marginal_gain.clients.chunks_exact_mut(catalog.versions().len()))
         {
             let shares = Lanes::of(&homes.servers, |&home| demand.share(home, video));
             for (version, clients) in catalog.versions().zip(clients) {
@@ -155,10 +159,13 @@ impl Appraiser {
     fn list_delays(&mut self, video: VideoId, copies: &[Held], weight: f64) {
         let (world, catalog, versions) =
             (&self.world, self.world.catalog(), self.world.catalog().versions().len());
-        self.contest.delays.clear();
-        self.contest.delays.resize(copies.len() * self.contest.clients.len(), Lanes::INFINITE);
-        for (&Held { server, version: held, .. }, delays) in
-            copies.iter().zip(self.contest.delays.chunks_exact_mut(self.contest.clients.len()))
+        self.marginal_gain.delays.clear();
+        self.marginal_gain
+            .delays
+            .resize(copies.len() * self.marginal_gain.clients.len(), Lanes::INFINITE);
+        for (&Held { server, version: held, .. }, delays) in copies
+            .iter()
+            .zip(self.marginal_gain.delays.chunks_exact_mut(self.marginal_gain.clients.len()))
         {
             let (held_bytes, budget) =
                 (as_lanes(catalog.size(video, held).0), world.network().server(server).budget);

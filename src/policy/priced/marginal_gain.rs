@@ -7,7 +7,7 @@ use crate::model::{ServerId, Version};
 pub(super) struct Held {
     pub server: ServerId,
     pub version: Version,
-    pub worth: f64,
+    pub utility: f64,
 }
 
 /// The requests of four homes for one version, and their two least delays.
@@ -30,34 +30,34 @@ impl Clients {
     }
 }
 
-struct Entrant {
+struct Candidate {
     copy: usize,
     /// It can only have risen since, as rivals left.
-    worth: f64,
+    utility: f64,
     is_current: bool,
 }
 
 #[derive(Default)]
-pub(super) struct Contest {
+pub(super) struct MarginalGains {
     /// By homes, then version.
     pub clients: Vec<Clients>,
     /// By copy, then as the clients; with the charge.
     pub delays: Vec<Lanes>,
-    unsettled: Vec<Entrant>,
+    unsettled: Vec<Candidate>,
 }
 
-impl Contest {
-    /// Sets the worth of each copy, weakest first. The rest are then judged as if it were gone, so
-    /// that of two copies that could stand in for each other only one looks useless. `worth` turns
-    /// the seconds that a copy saves into its worth.
+impl MarginalGains {
+    /// Sets the utility of each copy, weakest first. The rest are then judged as if it were gone, so
+    /// that of two copies that could stand in for each other only one looks useless. `utility` turns
+    /// the seconds that a copy saves into its utility.
     #[inline]
-    pub fn run(&mut self, held: &mut [Held], worth: impl Fn(&Held, f64) -> f64) {
+    pub fn run(&mut self, held: &mut [Held], utility: impl Fn(&Held, f64) -> f64) {
         let Self { clients, delays, unsettled } = self;
         let (width, copies) = (clients.len(), held.len());
         let delays_of = |copy: usize| &delays[copy * width..][..width];
-        let judge = |copy: usize, held: &[Held], clients: &[Clients]| Entrant {
+        let judge = |copy: usize, held: &[Held], clients: &[Clients]| Candidate {
             copy,
-            worth: worth(&held[copy], saving(clients, delays_of(copy))),
+            utility: utility(&held[copy], saving(clients, delays_of(copy))),
             is_current: true,
         };
         for (column, clients) in clients.iter_mut().enumerate() {
@@ -69,8 +69,8 @@ impl Contest {
                 unsettled[position] = judge(unsettled[position].copy, held, clients);
                 continue;
             }
-            let Entrant { copy, worth, .. } = unsettled.swap_remove(position);
-            held[copy].worth = worth;
+            let Candidate { copy, utility, .. } = unsettled.swap_remove(position);
+            held[copy].utility = utility;
             unsettled.iter_mut().for_each(|entrant| entrant.is_current = false);
             for (column, (clients, delay)) in clients.iter_mut().zip(delays_of(copy)).enumerate() {
                 if !delay.all_above(clients.second) {
@@ -90,12 +90,12 @@ fn saving(clients: &[Clients], delays: &[Lanes]) -> f64 {
     credits.fold(Lanes::ZERO, |sum, credit| sum + credit).sum().into()
 }
 
-/// The position of the first of least worth.
+/// The position of the first of least utility.
 #[inline(always)]
-fn weakest(entrants: &[Entrant]) -> Option<usize> {
-    let mut least = (entrants.first()?.worth, 0);
-    for (position, &Entrant { worth, .. }) in entrants.iter().enumerate().skip(1) {
-        least = std::hint::select_unpredictable(worth < least.0, (worth, position), least);
+fn weakest(candidates: &[Candidate]) -> Option<usize> {
+    let mut least = (candidates.first()?.utility, 0);
+    for (position, &Candidate { utility, .. }) in candidates.iter().enumerate().skip(1) {
+        least = std::hint::select_unpredictable(utility < least.0, (utility, position), least);
     }
     Some(least.1)
 }

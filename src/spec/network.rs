@@ -24,20 +24,20 @@ impl Storage {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct ServerRecipe {
+pub(crate) struct ServerSpec {
     pub name: String,
     pub storage: Storage,
     pub budget: Budget,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct LinkRecipe {
+pub(crate) struct LinkSpec {
     pub latency: (Time, Time),
     pub rate: Bitrate,
     pub capacity: Bitrate,
 }
 
-impl LinkRecipe {
+impl LinkSpec {
     /// No latency and no limits.
     pub const FREE: Self = Self {
         latency: (Time::ZERO, Time::ZERO),
@@ -47,20 +47,20 @@ impl LinkRecipe {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct NetworkRecipe {
-    pub servers: Vec<ServerRecipe>,
+pub(crate) struct NetworkSpec {
+    pub servers: Vec<ServerSpec>,
     pub stations: Vec<Station>,
     /// First the access link of each station, in order.
-    pub links: Vec<(LinkEnds, LinkRecipe)>,
+    pub links: Vec<(LinkEnds, LinkSpec)>,
     /// A further link between every two servers.
-    pub mesh: Option<LinkRecipe>,
+    pub mesh: Option<LinkSpec>,
     pub reach: Option<u16>,
     pub unit: BudgetUnit,
     /// How a topology file became this network.
     pub notes: Vec<String>,
 }
 
-impl NetworkRecipe {
+impl NetworkSpec {
     /// Whether no link between servers or to the origin takes any time.
     pub fn has_instant_backhaul(&self) -> bool {
         let backhaul = self.links[self.stations.len()..].iter().map(|(_, link)| link);
@@ -71,7 +71,7 @@ impl NetworkRecipe {
 
     pub fn draw(&self, library: Bytes, seed: Seed) -> Network {
         let mut generator = seed.generator(Purpose::Latencies);
-        let draw = |(ends, LinkRecipe { latency, rate, capacity })| Link {
+        let draw = |(ends, LinkSpec { latency, rate, capacity })| Link {
             ends,
             latency: draw_time(latency, &mut generator),
             rate,
@@ -86,7 +86,7 @@ impl NetworkRecipe {
         Network::new(servers.collect(), self.stations.clone(), links, self.reach, self.unit)
     }
 
-    pub fn all_links(&self) -> impl Iterator<Item = (LinkEnds, LinkRecipe)> {
+    pub fn all_links(&self) -> impl Iterator<Item = (LinkEnds, LinkSpec)> {
         let count = self.servers.len();
         let pairs = move || {
             (0..count).flat_map(move |a| {
@@ -94,7 +94,7 @@ impl NetworkRecipe {
             })
         };
         self.links.iter().copied().chain(
-            self.mesh.into_iter().flat_map(move |recipe| pairs().map(move |ends| (ends, recipe))),
+            self.mesh.into_iter().flat_map(move |spec| pairs().map(move |ends| (ends, spec))),
         )
     }
 }

@@ -19,13 +19,13 @@ pub(crate) enum Sizes {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct GenreRecipe {
+pub(crate) struct GenreSpec {
     pub names: NameTable,
     pub per_video: (usize, usize),
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct CatalogRecipe {
+pub(crate) struct CatalogSpec {
     pub listing: Arc<Listing>,
     pub version_count: usize,
     /// Ascending. Empty when only sizes are known.
@@ -34,10 +34,10 @@ pub(crate) struct CatalogRecipe {
     pub duration: (Time, Time),
     pub sizes: Sizes,
     pub cores: Cores,
-    pub genres: Option<GenreRecipe>,
+    pub genres: Option<GenreSpec>,
 }
 
-impl CatalogRecipe {
+impl CatalogSpec {
     pub fn draw(&self, seed: Seed) -> Catalog {
         let Listing { names, durations: listed, .. } = &*self.listing;
         let mut generator = seed.generator(Purpose::Durations);
@@ -147,7 +147,7 @@ impl CatalogRecipe {
     }
 }
 
-impl GenreRecipe {
+impl GenreSpec {
     fn draw(&self, videos: usize, seed: Seed) -> Genres {
         let mut generator = seed.generator(Purpose::Genres);
         let mut genres = Genres { names: self.names.clone(), ..Genres::default() };

@@ -3,8 +3,8 @@
 mod catalog;
 mod network;
 
-pub(crate) use catalog::{CatalogRecipe, GenreRecipe, Sizes};
-pub(crate) use network::{LinkRecipe, NetworkRecipe, ServerRecipe, Storage};
+pub(crate) use catalog::{CatalogSpec, GenreSpec, Sizes};
+pub(crate) use network::{LinkSpec, NetworkSpec, ServerSpec, Storage};
 
 use rand::RngExt;
 
