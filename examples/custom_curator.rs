@@ -9,14 +9,17 @@ struct NoDuplicates(Vec<VecDeque<(VideoId, Version)>>);
 
 impl Curator for NoDuplicates {
     fn delivered(&mut self, stream: &Stream, state: &State, keeping: &mut Keeping) {
-        let (world, home, version) = (state.world(), stream.request.home, stream.request.version);
+        let world = state.world();
+        let home = stream.request.home;
+        let version = stream.request.version;
         if state.holders(stream.video, version).next().is_some() {
             return keeping.because(|| "another server has it".to_owned());
         }
         if stream.bytes > world.network().server(home).storage {
             return;
         }
-        let (copies, mut room) = (&mut self.0[home.index()], state.room(home).0);
+        let copies = &mut self.0[home.index()];
+        let mut room = state.room(home).0;
         while room < stream.bytes.0
             && let Some((video, version)) = copies.pop_front()
         {

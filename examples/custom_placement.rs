@@ -9,7 +9,8 @@ struct Partition;
 
 impl Placement for Partition {
     fn place(&mut self, planning: &Planning<'_>, plan: &mut Plan) -> mecsim::Result<()> {
-        let (catalog, network) = (planning.world().catalog(), planning.world().network());
+        let catalog = planning.world().catalog();
+        let network = planning.world().network();
         let Some(top) = catalog.versions().last() else { return Ok(()) };
         let demand = |video| -> f64 {
             let at = |server| catalog.versions().map(move |version| (server, version));

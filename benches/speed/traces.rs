@@ -20,7 +20,9 @@ fn jccp() -> Experiment {
 }
 
 pub fn writing(criterion: &mut Criterion) {
-    let (experiment, folder, mut events) = (jccp(), TempDir::new().unwrap(), 0);
+    let experiment = jccp();
+    let folder = TempDir::new().unwrap();
+    let mut events = 0;
     experiment.run_observed("jccp", &mut |_, _: &Event, _: &World| events += 1).unwrap();
     let mut group = criterion.benchmark_group("traces/write");
     group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(events));

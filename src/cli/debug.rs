@@ -78,7 +78,8 @@ impl Subject {
     fn record(&self, scenario: Scenario, enough: Option<u64>) -> Result<Tape> {
         let scenario = self.changes.apply(scenario, &Sweeps::default())?;
         let experiment = checked(&scenario).map_err(|error| self.doubt(error))?;
-        let (jobs, replication) = (experiment.all_jobs()?, self.replication.unwrap_or(1));
+        let jobs = experiment.all_jobs()?;
+        let replication = self.replication.unwrap_or(1);
         if jobs.iter().any(|job| job.policy > 0 || job.point > 0) {
             output::tell(&format!(
                 "running {}; pick another with --policy or --set",
@@ -202,7 +203,8 @@ impl Step {
 
 /// A script goes on after a command that fails, and the exit status tells of it.
 fn converse(mut session: Session) -> Result<()> {
-    let (is_typed, mut failures) = (io::stdin().is_terminal(), 0);
+    let is_typed = io::stdin().is_terminal();
+    let mut failures = 0;
     if is_typed {
         output::print(format_args!("`help` lists the commands.\n{}> ", session.whereabouts()))?;
     }

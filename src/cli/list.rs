@@ -23,11 +23,12 @@ pub(super) fn listing() -> Result<String> {
         papers.row([format!("  {}", paper.name), paper.scenarios.join(", ")]);
     }
 
-    let (mut policies, mut parts) = (Grid::new(2), Grid::new(8));
+    let mut policies = Grid::new(2);
+    let mut parts = Grid::new(8);
     policies.row(["Policies"]);
     for (index, preset) in presets::all().enumerate() {
-        let (name, cells) =
-            (format!("  {}", preset.name), presets::find(preset.name)?.parts().cells());
+        let name = format!("  {}", preset.name);
+        let cells = presets::find(preset.name)?.parts().cells();
         if index == 0 {
             parts.row(["Their parts"].into_iter().chain(cells.iter().map(|(key, _)| *key)));
         }

@@ -59,7 +59,8 @@ impl Reproduce {
         let steps = papers.iter().map(steps_of).collect::<Result<Vec<_>>>()?;
         let folder = Folder::claim(&self.out)?;
 
-        let (total, mut started) = (steps.iter().flatten().count(), 0);
+        let total = steps.iter().flatten().count();
+        let mut started = 0;
         let mut findings = Vec::new();
         for (paper, steps) in papers.into_iter().zip(steps) {
             let mut results = Vec::new();
@@ -98,7 +99,8 @@ impl Reproduce {
     fn step(&self, name: &str, movielens: Option<&Path>) -> Result<Step> {
         const KEY: &str = "catalog.movielens";
         let mut scenario = Scenario::built_in(name)?;
-        let (mut folder, mut command) = (name.to_owned(), format!("mecsim run {name}"));
+        let mut folder = name.to_owned();
+        let mut command = format!("mecsim run {name}");
         if let Some(path) = movielens {
             // A JSON string is YAML that keeps any path as it is.
             let value = serde_json::Value::from(path.to_string_lossy()).to_string();

@@ -27,10 +27,8 @@ impl Runner<'_> {
         let Self { experiment, shard, out, trace } = self;
         let mut jobs: Vec<Job> =
             experiment.all_jobs()?.into_iter().filter(|job| shard.has(job.index)).collect();
-        let (total, traces) = (
-            jobs.len(),
-            trace.map_or(Ok(Traces::None), |path| Traces::at(path, experiment, &jobs))?,
-        );
+        let total = jobs.len();
+        let traces = trace.map_or(Ok(Traces::None), |path| Traces::at(path, experiment, &jobs))?;
         // Each point's bound falls to the shard that has its first run.
         let firsts = jobs.iter().filter(|job| job.policy == 0 && job.replication == 1);
         let bounded = firsts.filter(|_| experiment.wants_bounds).map(|job| job.point);

@@ -23,8 +23,8 @@ impl Curating {
         stream: Stream,
         listener: &mut impl Listener,
     ) -> Result<()> {
-        let (Self { curator, keeping }, Request { id, time, home, version, .. }) =
-            (self, stream.request);
+        let Self { curator, keeping } = self;
+        let Request { id, time, home, version, .. } = stream.request;
         if state.holds(home, stream.video, version) {
             return Ok(());
         }

@@ -89,7 +89,8 @@ impl<L: Listener> Engine<L> {
     #[inline(always)]
     fn advance(&mut self, time: Time) {
         while let Some(stream) = self.streams.first().filter(|stream| stream.ends <= time) {
-            let (request, ends) = (stream.request.id, stream.ends);
+            let request = stream.request.id;
+            let ends = stream.ends;
             self.state.release(stream);
             self.listener.on_event(ends, &Event::End(stream), &self.state);
             self.streams.remove_first();
@@ -115,8 +116,8 @@ impl<L: Listener> Engine<L> {
             for &Arrival { time, station, video, version } in arrivals {
                 self.advance(time);
                 self.requests += 1;
-                let (id, home) =
-                    (self.requests, self.state.world().network().station(station).home);
+                let id = self.requests;
+                let home = self.state.world().network().station(station).home;
                 self.arrive(Request {
                     id,
                     time,
@@ -135,8 +136,8 @@ impl<L: Listener> Engine<L> {
     fn arrive(&mut self, request: Request) -> Result<()> {
         let Request { time, home, video, .. } = request;
         // The request lives only in its stream: a second copy would stall the processor.
-        let (mut stream, mut rule) =
-            (self.state.world().stream(request, video), "no option was taken");
+        let mut stream = self.state.world().stream(request, video);
+        let mut rule = "no option was taken";
         if self.moves_streams() {
             self.make_room(&stream.request);
         }
@@ -148,7 +149,9 @@ impl<L: Listener> Engine<L> {
             self.details.gather(&options, &self.scheduling);
         }
         let origin_delay = options.from_origin.then(stream.access).delay();
-        let (mut blocked, mut declined, mut offers) = (false, &[][..], &[][..]);
+        let mut blocked = false;
+        let mut declined = &[][..];
+        let mut offers = &[][..];
         if stream.delivery.outcome == Outcome::Origin {
             blocked = options.is_blocked();
             if let Some(recommender) = &mut self.recommender {
@@ -162,7 +165,8 @@ impl<L: Listener> Engine<L> {
             }
         }
 
-        let (request, outcome) = (&stream.request, stream.delivery.outcome);
+        let request = &stream.request;
+        let outcome = stream.delivery.outcome;
         let rank = self.storing.on_event(&self.state, request, &stream, detailed);
         if outcome != Outcome::Rejected {
             self.state.acquire(&stream);

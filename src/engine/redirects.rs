@@ -42,7 +42,8 @@ impl<L: Listener> Engine<L> {
 
     fn redirect(&mut self, time: Time) {
         let Some(optimal) = self.optimal() else { return };
-        let (mut redirects, gap) = (optimal.take_redirects(), optimal.gap());
+        let mut redirects = optimal.take_redirects();
+        let gap = optimal.gap();
         let is_news = !redirects.is_empty() || self.reported_gap != Some(gap);
         while !redirects.is_empty() {
             // Only when streams swap places does none fit before the others have moved.

@@ -63,8 +63,8 @@ impl Storing {
                 .as_mut()
                 .map_or(Ok(()), |curating| curating.keep(state, *stream, listener));
         };
-        let (storage, held) =
-            (state.world().network().server(home).storage, state.versions(home, stream.video));
+        let storage = state.world().network().server(home).storage;
+        let held = state.versions(home, stream.video);
         // A user's scheduler may pass over the copy at home.
         if stream.bytes > storage || held.contains(version) {
             return Ok(());

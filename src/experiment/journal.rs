@@ -26,8 +26,10 @@ impl Journal {
     pub fn open(path: &Path) -> Result<(Self, Vec<(usize, Run)>)> {
         let open = || -> io::Result<_> {
             let file = File::options().read(true).append(true).create(true).open(path)?;
-            let (mut reader, mut line, mut whole_bytes, mut runs) =
-                (BufReader::new(&file), Vec::new(), 0, Vec::new());
+            let mut reader = BufReader::new(&file);
+            let mut line = Vec::new();
+            let mut whole_bytes = 0;
+            let mut runs = Vec::new();
             while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
                 let Ok(Line { index, run }) = serde_json::from_slice(&line) else { break };
                 runs.push((index, run));

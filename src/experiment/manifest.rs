@@ -118,7 +118,8 @@ fn difference(key: &str, own: &Json, other: &Json) -> Option<String> {
 
 /// Of the bytes after decompression, so that packing a file does not make it another.
 fn content_hash(files: &[PathBuf]) -> Result<String> {
-    let (mut hasher, mut block) = (Sha256::new(), vec![0; 1 << 18]);
+    let mut hasher = Sha256::new();
+    let mut block = vec![0; 1 << 18];
     for path in files {
         let mut reader = source::open(rereadable(path)?)?;
         while let count @ 1.. =

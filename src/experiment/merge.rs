@@ -14,10 +14,12 @@ pub(crate) fn merge(folders: &[PathBuf]) -> Result<(Manifest, Results)> {
     let model = majority(&shards).ok_or_else(|| {
         Error::bad_input("there is nothing to merge").help("name the shards' folders")
     })?;
-    let (count, mut faults, mut by_number) =
-        (model.manifest.shard.count, Vec::new(), BTreeMap::new());
+    let count = model.manifest.shard.count;
+    let mut faults = Vec::new();
+    let mut by_number = BTreeMap::new();
     for saved in &shards {
-        let (path, shard) = (saved.path.display(), saved.manifest.shard);
+        let path = saved.path.display();
+        let shard = saved.manifest.shard;
         if let Some(difference) = strangeness(model, saved) {
             faults.push(format!(
                 "{path} is foreign: unlike in {}, {difference}",
@@ -53,7 +55,8 @@ pub(crate) fn merge(folders: &[PathBuf]) -> Result<(Manifest, Results)> {
 
 /// Fails as the first unreadable folder does, and names the others too.
 fn read_all(folders: &[PathBuf]) -> Result<Vec<Saved>> {
-    let (mut shards, mut unread) = (Vec::new(), Vec::new());
+    let mut shards = Vec::new();
+    let mut unread = Vec::new();
     for folder in folders {
         match Saved::read(folder) {
             Ok(saved) => shards.push(saved),

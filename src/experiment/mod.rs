@@ -75,7 +75,9 @@ impl Experiment {
     /// Checks `scenario` and reads the files that it names.
     pub fn new(scenario: &Scenario) -> Result<Self> {
         let points = Points::of(scenario)?;
-        let (mut outlines, mut warnings, mut runs) = (Vec::new(), IndexSet::new(), 0);
+        let mut outlines = Vec::new();
+        let mut warnings = IndexSet::new();
+        let mut runs = 0;
         for index in 0..points.len() {
             crate::interrupt::check()?;
             let point = points.resolve(index)?;

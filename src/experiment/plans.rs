@@ -50,7 +50,8 @@ impl Planned {
     }
 
     fn new(point: &Point, policy: &Policy, world: &World, plan: &Plan, expected: Expected) -> Self {
-        let (catalog, copies) = (world.catalog(), plan.copies());
+        let catalog = world.catalog();
+        let copies = plan.copies();
         let named = copies.iter().map(|&(server, video, version)| PlannedCopy {
             server: world.network().server(server).name.clone(),
             video: catalog.name(video).into_owned(),
@@ -81,8 +82,8 @@ impl Experiment {
             for policy in &point.policies {
                 let Some(mut placement) = policy.build_placement(&world) else { continue };
                 let demand = point.workload.demand(&world, point.seed_of(1), 0)?;
-                let (planning, mut plan) =
-                    (Planning::new(&world, &demand, policy), Plan::new(&world));
+                let planning = Planning::new(&world, &demand, policy);
+                let mut plan = Plan::new(&world);
                 placement.place(&planning, &mut plan)?;
                 let expected = plan.own_figures.unwrap_or_else(|| planning.expected(&plan));
                 plans.push(Planned::new(&point, policy, &world, &plan, expected));

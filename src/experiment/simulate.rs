@@ -45,8 +45,9 @@ impl<'a> Simulation<'a> {
     }
 
     fn drive<L: Listener>(&self, listener: L, served: &dyn Fn(u64) -> Result<()>) -> Result<L> {
-        let (world, workload, seed) =
-            (&self.world, &self.point.workload, self.point.seed_of(self.replication));
+        let world = &self.world;
+        let workload = &self.point.workload;
+        let seed = self.point.seed_of(self.replication);
         let mut setup = self.policy.setup(world);
         if self.policy.looks_ahead() {
             setup.foresight = workload.foresight(world, seed, || served(0))?.into();
@@ -55,7 +56,8 @@ impl<'a> Simulation<'a> {
         let mut placement = self.policy.build_placement(world);
         let mut plan_period = |engine: &mut Engine<L>, period| -> Result<()> {
             let Some(placement) = &mut placement else { return Ok(()) };
-            let (demand, mut plan) = (workload.demand(world, seed, period)?, Plan::new(world));
+            let demand = workload.demand(world, seed, period)?;
+            let mut plan = Plan::new(world);
             placement.place(&Planning::new(world, &demand, self.policy), &mut plan)?;
             engine.load(&plan);
             served(0)
@@ -63,7 +65,9 @@ impl<'a> Simulation<'a> {
         plan_period(&mut engine, 0)?;
         let counting = workload.counting(world, seed)?;
         let period_length = workload.period().unwrap_or(Time::NEVER);
-        let (mut period, mut period_ends, mut number) = (0, period_length, 0);
+        let mut period = 0;
+        let mut period_ends = period_length;
+        let mut number = 0;
         let mut arrivals = workload.arrivals(world, seed);
         while number < self.enough
             && let Some(batch) = arrivals.next_batch()?

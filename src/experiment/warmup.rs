@@ -50,9 +50,10 @@ fn climb(group: Group<'_>) -> Option<[f64; 2]> {
     }
     let halves = group.0.iter().map(|run| {
         let timeline = &run.measured.timeline;
-        let (middle, sum) = (timeline.requests.len() / 2, |counts: Option<&[u64]>| {
+        let middle = timeline.requests.len() / 2;
+        let sum = |counts: Option<&[u64]>| {
             counts.unwrap_or_default().iter().map(|&count| count as f64).sum::<f64>()
-        });
+        };
         [0..middle, middle..timeline.requests.len()]
             .map(|steps| (sum(timeline.hits.get(steps.clone())), sum(timeline.requests.get(steps))))
     });

@@ -76,8 +76,9 @@ impl Listing {
 
 pub(crate) fn read(file: &TableFile) -> Result<Listing> {
     let mut table = Table::open(file, COLUMNS)?;
-    let (mut names, mut genres, mut weights) =
-        (NameTable::default(), Genres::default(), Vec::new());
+    let mut names = NameTable::default();
+    let mut genres = Genres::default();
+    let mut weights = Vec::new();
     let mut listing = Listing::of_names(Names::Numbered(0));
     let mut last_line = 0;
     let counts_views = VIEWS.iter().any(|name| table.is_headed(WEIGHT, name));

@@ -65,9 +65,11 @@ pub(crate) fn read(file: &TableFile) -> Result<Vec<SavedPlan>> {
     if text.trim_start().starts_with(['{', '[']) {
         return from_json(&text, file);
     }
-    let (mut table, mut rows) = (Table::open(file, COLUMNS)?, Vec::new());
+    let mut table = Table::open(file, COLUMNS)?;
+    let mut rows = Vec::new();
     while table.advance()? {
-        let (server, video) = (table.filled(0)?.to_owned(), table.filled(1)?.to_owned());
+        let server = table.filled(0)?.to_owned();
+        let video = table.filled(1)?.to_owned();
         let version = table.version(2)?.into_owned();
         rows.push(Row {
             server,

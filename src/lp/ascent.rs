@@ -75,7 +75,9 @@ impl Climb {
             |row: usize| (0..size).map(|column| f64::from(u8::from(row == column))).collect();
         let mut space = Space((0..size).map(identity).collect());
         let mut gradient = slope_at(&point, &mut summit)?;
-        let (mut step, mut evaluations, mut calm) = (self.first_step, 1, 0);
+        let mut step = self.first_step;
+        let mut evaluations = 1;
+        let mut calm = 0;
         while calm < CALM_STEPS
             && let Some((_, direction, slope)) = space.along(&gradient)
         {

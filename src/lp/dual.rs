@@ -41,7 +41,8 @@ impl Dual {
         program: &Program<'_>,
         carry_on: &dyn Fn() -> Result<()>,
     ) -> Result<Least> {
-        let (servers, scale) = (program.world.network().servers().len(), program.all_from_origin());
+        let servers = program.world.network().servers().len();
+        let scale = program.all_from_origin();
         if scale == 0.0 {
             return Ok(Least { value: program.constant, is_converged: true });
         }
@@ -102,7 +103,8 @@ impl Pricing<'_> {
     /// A lower bound on the cost of one video. Adds what its best solution takes to `used`.
     fn solve(&mut self, video: VideoId, prices: &[f64], used: &mut [f64]) -> f64 {
         let Self { program, scale, ref mut facilities } = *self;
-        let (clients, versions) = (program.clients(video), program.world.catalog().version_count);
+        let clients = program.clients(video);
+        let versions = program.world.catalog().version_count;
         if clients.is_empty() {
             return 0.0;
         }

@@ -174,7 +174,8 @@ impl Facilities {
             let reached = self.links[client.links.start..client.reached].iter();
             let mut paid_for = reached
                 .filter(|link| self.unpaid[link.copy as usize] <= 0.0 && link.cost < client.bid);
-            let (first, second) = (paid_for.next()?, paid_for.next()?);
+            let first = paid_for.next()?;
+            let second = paid_for.next()?;
             Some((client.bid - second.cost, first.copy as usize))
         });
         contests.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, copy)| copy)

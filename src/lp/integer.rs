@@ -51,7 +51,8 @@ pub(crate) struct Integer<'a> {
 
 impl<'a> Integer<'a> {
     pub fn new(program: &'a Program<'a>) -> Self {
-        let (mut copies, mut shares) = (IndexSet::new(), Vec::new());
+        let mut copies = IndexSet::new();
+        let mut shares = Vec::new();
         for video in program.world.catalog().videos() {
             for client in program.clients(video) {
                 shares.extend(program.offers(client).iter().map(|offer| {

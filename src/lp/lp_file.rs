@@ -55,7 +55,8 @@ impl Integer<'_> {
         }
         copies().try_for_each(|name| writeln!(out, " {name}"))?;
         writeln!(out, "End")?;
-        let (catalog, network) = (self.program.world.catalog(), self.program.world.network());
+        let catalog = self.program.world.catalog();
+        let network = self.program.world.network();
         for (name, &(server, video, version)) in copies().zip(&self.copies) {
             let copy = (&network.server(server).name, catalog.name(video), version.number());
             writeln!(out, "\\ {name} {}", printable_json(&serde_json::to_string(&copy)?))?;
@@ -71,7 +72,8 @@ impl Integer<'_> {
         for (index, (variable, factor)) in terms.into_iter().enumerate() {
             interrupt::check().map_err(io::Error::other)?;
             let gap = if index > 0 && index % TERMS_A_LINE == 0 { "\n  " } else { " " };
-            let (sign, name) = (if factor < 0.0 { '-' } else { '+' }, self.name(variable));
+            let sign = if factor < 0.0 { '-' } else { '+' };
+            let name = self.name(variable);
             match factor.abs() {
                 1.0 => write!(out, "{gap}{sign} {name}")?,
                 size => write!(out, "{gap}{sign} {size:e} {name}")?,

@@ -81,7 +81,8 @@ pub(crate) struct Problem<'a> {
 impl<'a> Program<'a> {
     pub fn new(problem: Problem<'a>) -> Self {
         let Problem { world, demand, objective, .. } = problem;
-        let (catalog, total) = (world.catalog(), demand.total());
+        let catalog = world.catalog();
+        let total = demand.total();
         let has_delay = objective == Objective::Delay && total > 0.0;
         let constant = if has_delay { demand.mean_access_latency(world) } else { 0.0 };
         let mut program =
@@ -117,7 +118,9 @@ impl<'a> Program<'a> {
         (rate, total): (f64, f64),
         allow_slower: bool,
     ) {
-        let (world, home, first) = (self.world, group.home, self.offers.len());
+        let world = self.world;
+        let home = group.home;
+        let first = self.offers.len();
         let origin = world.origin_delivery(home, video, version);
         let cost =
             |delivery: &Delivery| rate / total * problem.cost(group, (video, version), delivery);
@@ -179,7 +182,8 @@ impl Problem<'_> {
         video: VideoId,
         version: Version,
     ) -> impl Iterator<Item = Delivery> {
-        let (catalog, network) = (self.world.catalog(), self.world.network());
+        let catalog = self.world.catalog();
+        let network = self.world.network();
         let sources = network.servers().filter(move |&source| {
             source == home || (self.peers && network.peer_route(home, source).is_some())
         });
@@ -210,7 +214,8 @@ impl Problem<'_> {
         (video, version): (VideoId, Version),
         delivery: &Delivery,
     ) -> f64 {
-        let (bytes, backhaul) = (self.world.catalog().size(video, version), delivery.backhaul);
+        let bytes = self.world.catalog().size(video, version);
+        let backhaul = delivery.backhaul;
         match self.objective {
             Objective::Delay => {
                 let access = self.world.network().access_route(group.station).leg(bytes);

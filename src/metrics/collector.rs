@@ -77,7 +77,8 @@ pub(crate) struct Collector {
 
 impl Collector {
     pub fn new(world: &World) -> Self {
-        let (catalog, network) = (world.catalog(), world.network());
+        let catalog = world.catalog();
+        let network = world.network();
         Self {
             tallies: vec![Tally::default(); network.servers.len() * catalog.version_count],
             genres: vec![Tally::default(); catalog.genres.names.len()],
@@ -179,7 +180,8 @@ impl Collector {
 
     #[inline(always)]
     fn count(&mut self, stream: &Stream, sums: &Sums, weight: f64, world: &World) {
-        let (request, catalog) = (&stream.request, world.catalog());
+        let request = &stream.request;
+        let catalog = world.catalog();
         self.tallies[request.home.index() * catalog.version_count + request.version.index()]
             .count(stream, sums, weight);
         if !self.genres.is_empty() {

@@ -72,7 +72,9 @@ impl Window {
         network: &Network,
         metrics: &mut Metrics,
     ) {
-        let (mut load, mut budget, mut transcodes) = (0.0, 0.0, 0.0);
+        let mut load = 0.0;
+        let mut budget = 0.0;
+        let mut transcodes = 0.0;
         for (server, integrals) in
             network.servers.iter().zip(&self.integrals).take(servers.end).skip(servers.start)
         {
@@ -127,7 +129,8 @@ impl Collector {
 
     /// The figures of the run, or of the part of it up to `now` if requests are still to come.
     pub fn measured(&self, now: Time, world: &World) -> Measured {
-        let (catalog, network) = (world.catalog(), world.network());
+        let catalog = world.catalog();
+        let network = world.network();
         let window = self.closed.clone().unwrap_or_else(|| self.window(now, world));
         let of_servers = |servers: std::ops::Range<usize>| {
             let tally = Tally::total(

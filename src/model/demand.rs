@@ -29,7 +29,8 @@ pub struct Demand {
 impl Demand {
     /// No demand yet.
     pub(crate) fn new(world: &World) -> Self {
-        let (catalog, network) = (world.catalog(), world.network());
+        let catalog = world.catalog();
+        let network = world.network();
         let kind = |station: StationId| {
             (network.station(station).home, network.links[station.index()].rate)
         };

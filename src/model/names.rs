@@ -158,7 +158,8 @@ impl NameTable {
 
     #[inline(never)]
     fn push(&mut self, name: &str) -> usize {
-        let ((key, kind), index) = (key_of(name), self.len());
+        let (key, kind) = key_of(name);
+        let index = self.len();
         self.text.push_str(name);
         self.ends.push(self.text.len());
         self.by_key.insert_unique(

@@ -60,7 +60,8 @@ pub struct Options<'a> {
 impl<'a> Options<'a> {
     #[inline(always)]
     pub(crate) fn new(state: &'a State, request: &'a Request, abilities: Abilities) -> Self {
-        let (Request { home, video, version, .. }, world) = (*request, state.world());
+        let Request { home, video, version, .. } = *request;
+        let world = state.world();
         let bytes = world.catalog().size(video, version);
         Self {
             state,

@@ -7,7 +7,8 @@ use crate::experiment::{About, RESULTS, Results, Store};
 use crate::files;
 
 pub(crate) fn write(store: Store, results: &Results) -> Result<()> {
-    let (path, about) = (&store.path, &store.manifest.about);
+    let path = &store.path;
+    let about = &store.manifest.about;
     files::write(&path.join("scenario.yaml"), |out| out.write_all(about.scenario.as_bytes()))?;
     files::write(&path.join("results.csv"), |out| results.write_csv(out))?;
     files::write(&path.join(RESULTS), |out| results.write_json(out))?;

@@ -47,7 +47,8 @@ impl Grid {
 
     /// Whether it fits with labels that are still readable, and tell as many rows apart.
     pub fn fits_abridged(&self) -> bool {
-        let (whole, narrowed) = (self.widths(), self.narrowed());
+        let whole = self.widths();
+        let narrowed = self.narrowed();
         let distinct = |column: usize, width: usize| {
             let cells =
                 self.rows.iter().filter(|row| row.len() > 1).filter_map(|row| row.get(column));

@@ -53,7 +53,8 @@ pub(super) fn fullest(results: &Results) -> Option<Grid> {
 fn cells(group: Group<'_>) -> Option<[String; 4]> {
     let loads = loads_of(group);
     let limited = loads.iter().filter(|(_, load)| load.peak > 0.0).filter_map(|(&link, load)| {
-        let (mean, capacity) = (Estimate::of(load.means.iter().copied())?.mean, load.capacity?);
+        let mean = Estimate::of(load.means.iter().copied())?.mean;
+        let capacity = load.capacity?;
         Some((mean / capacity, load.peak / capacity, link, capacity))
     });
     let (mean, peak, link, capacity) = limited.rev().max_by(|a, b| a.0.total_cmp(&b.0))?;

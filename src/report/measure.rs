@@ -85,7 +85,8 @@ impl Measure {
     }
 
     pub fn backhaul(largest: f64) -> Self {
-        let (unit, decimals) = ("GB × ms", decimals_for(largest));
+        let unit = "GB × ms";
+        let decimals = decimals_for(largest);
         let base = Self::percent("backhaul_cost", "backhaul cost");
         Self { unit, decimals, kind: Kind::Plain(unit), scale: 1.0, ..base }
     }

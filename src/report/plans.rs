@@ -11,7 +11,8 @@ use crate::metrics::{Estimate, Figure};
 
 /// Each key with its heading in the table, its unit there, and its value.
 fn figures(plan: &Planned) -> [(&'static str, &'static str, &'static str, f64); 8] {
-    let (expected, by) = (&plan.expected, &plan.expected.delay_saved_by);
+    let expected = &plan.expected;
+    let by = &plan.expected.delay_saved_by;
     [
         ("hit_ratio", "hit ratio", "%", expected.hit_ratio),
         ("requested_hit_ratio", "without offers", "%", expected.requested_hit_ratio),

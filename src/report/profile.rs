@@ -31,7 +31,8 @@ impl Profile {
     pub fn of(recording: &Recording) -> Result<Self> {
         let mut counts = recording.requests_by_video()?;
         counts.sort_unstable_by(|a, b| b.cmp(a));
-        let (requests, videos) = (recording.spool.len(), counts.len());
+        let requests = recording.spool.len();
+        let videos = counts.len();
         let span = recording.span.1 - recording.span.0;
         let asked_once = counts.iter().filter(|&&count| count == 1).count();
         let popular = counts.partition_point(|&count| count >= LEAST_FITTED_REQUESTS);
@@ -90,7 +91,8 @@ fn likeliest_skew(counts: &[u64]) -> f64 {
         sum / total
     };
     let seen = mean_log(&|at| counts[at] as f64);
-    let (mut low, mut high) = (0.0_f64, 64.0);
+    let mut low = 0.0_f64;
+    let mut high = 64.0;
     while high - low > 1e-5 {
         let skew = low.midpoint(high);
         if mean_log(&|at| (-skew * logs[at]).exp()) > seen { low = skew } else { high = skew }

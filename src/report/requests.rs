@@ -26,9 +26,11 @@ impl<'a> RequestWriter<'a> {
         &mut self,
         &Arrival { time, station, video, version }: &Arrival,
     ) -> io::Result<()> {
-        let (catalog, mut seconds) = (self.world.catalog(), Vec::new());
+        let catalog = self.world.catalog();
+        let mut seconds = Vec::new();
         time.write_seconds(&mut seconds);
-        let (mut number, mut size) = (itoa::Buffer::new(), itoa::Buffer::new());
+        let mut number = itoa::Buffer::new();
+        let mut size = itoa::Buffer::new();
         let station = &self.world.network().station(station).name;
         let cells = [
             &*String::from_utf8_lossy(&seconds),

@@ -86,7 +86,9 @@ impl Claim {
 
     /// Under the headings of the table.
     pub fn cells(&self) -> [String; 5] {
-        let (least, most, suffix) = (*self.needs.start(), *self.needs.end(), self.unit.suffix());
+        let least = *self.needs.start();
+        let most = *self.needs.end();
+        let suffix = self.unit.suffix();
         let (needs, ours) = match self.unit {
             Unit::Comparisons => ("all".to_owned(), format!("{} of {most}", self.ours)),
             _ => (

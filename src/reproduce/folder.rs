@@ -21,7 +21,8 @@ pub(crate) struct Folder<'a> {
 impl<'a> Folder<'a> {
     /// Takes a folder that is new, empty or marked, and refuses any other.
     pub fn claim(path: &'a Path) -> Result<Self> {
-        let (lock, mark) = (claim_folder(path)?, path.join(MARK));
+        let lock = claim_folder(path)?;
+        let mark = path.join(MARK);
         let is_ours = fs::read_to_string(&mark).is_ok_and(|text| text.trim() == MARK_TEXT.trim());
         if !is_ours {
             check_empty(path, MARK)?;

@@ -26,7 +26,8 @@ pub(crate) struct Findings {
 impl Findings {
     /// `results` are those of the paper's scenarios, in their order.
     pub fn new(paper: &'static Paper, results: &[Results], on_movielens: bool) -> Self {
-        let (claims, figures) = ((paper.claims)(results), (paper.figures)(results));
+        let claims = (paper.claims)(results);
+        let figures = (paper.figures)(results);
         Self { paper, on_movielens, claims, figures }
     }
 

@@ -31,7 +31,8 @@ pub(super) fn is_within(key: &str, outer: &str) -> bool {
 pub(super) fn overwrites(root: &Node, key: &str, other: &str) -> bool {
     let stands_in = || {
         let mut names = key.split('.');
-        let (section, name) = (names.next()?, names.next()?);
+        let section = names.next()?;
+        let name = names.next()?;
         let is_new = root.get(section).is_none_or(|section| section.get(name).is_none());
         let replaced = SCENARIO.key(section)?.shape.key(name)?.replaces;
         Some(is_new && replaced.iter().any(|name| is_within(other, &format!("{section}.{name}"))))
@@ -98,7 +99,8 @@ fn descend(node: &mut Node, shape: Shape, parent: &str, rest: &str, value: &Node
         (Shape::Map(keys), Value::Map(entries)) => {
             let (name, rest) =
                 rest.split_once('.').map_or((rest, None), |(name, rest)| (name, Some(rest)));
-            let (key, entries) = (Key::find(keys, name)?, Arc::make_mut(entries));
+            let key = Key::find(keys, name)?;
+            let entries = Arc::make_mut(entries);
             let is_new = entries.iter().all(|(known, old)| known != name || old.is_null());
             if is_new && !value.is_null() {
                 entries.retain(|(other, _)| !key.replaces.contains(&other.as_str()));
@@ -175,7 +177,8 @@ fn keep_name(item: &mut Node) {
 fn keep_preset(policy: &mut Node) {
     let preset = policy.item_name().filter(|name| presets::find(name).is_ok());
     if let (None, Some(preset)) = (policy.get("like"), preset) {
-        let (like, others) = (policy.with_text(&preset), policy.entries().iter());
+        let like = policy.with_text(&preset);
+        let others = policy.entries().iter();
         let others = others.filter(|(key, _)| key != "like");
         let others = others.map(|(key, node)| (key.as_str(), node.clone()));
         *policy = policy.with_map(others.chain([("like", like)]));

@@ -196,10 +196,8 @@ impl<'a> Field<'a> {
         };
         let unit =
             if quantity::split_unit(low).1.is_empty() { quantity::split_unit(high).1 } else { "" };
-        let (high, low) = (
-            self.own(parse(high.trim()))?,
-            self.own(parse(format!("{} {unit}", low.trim()).trim()))?,
-        );
+        let high = self.own(parse(high.trim()))?;
+        let low = self.own(parse(format!("{} {unit}", low.trim()).trim()))?;
         if low > high || self.text().contains("...") {
             return Err(self.refuse(
                 format!("{} is not a range", quoted(self.text())),

@@ -41,7 +41,9 @@ pub(super) struct Sweep {
 impl Sweep {
     /// No point may lose a value that was given for one of `set_keys`.
     pub fn read(root: &Node, set_keys: &[String]) -> Result<Self> {
-        let (mut axes, mut points, mut first) = (Vec::new(), 1_usize, root.clone());
+        let mut axes = Vec::new();
+        let mut points = 1_usize;
+        let mut first = root.clone();
         let Some(sweep) = Field::root(root).get("sweep") else { return Ok(Self { axes }) };
         Shape::Sweep.check(&sweep)?;
         for (key, field) in sweep.entries().filter(|(_, field)| !field.node.is_null()) {

@@ -108,8 +108,8 @@ fn node(parsed: Spanned<Raw>, key_at: Option<Location>, document: &Arc<Document>
 
 /// The characters of a number or a boolean as they were typed: `1.10` is not the name `1.1`.
 fn spelling(location: Location, document: &Document) -> Option<&str> {
-    let (start, length) =
-        (location.span().byte_offset()? as usize, location.span().byte_len()? as usize);
+    let start = location.span().byte_offset()? as usize;
+    let length = location.span().byte_len()? as usize;
     let plain = |text: &&str| {
         !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "+-._".contains(c))
     };

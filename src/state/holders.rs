@@ -112,9 +112,10 @@ impl Holders {
         video: VideoId,
         wanted: VersionSet,
     ) -> impl Iterator<Item = (ServerId, Version)> {
-        let (first, mask) =
-            (self.first_bit(ServerId(0), video), (wanted.0 & self.one_server) * self.each_server);
-        let (mut scanned, mut bits) = (if mask == 0 { self.video_bits } else { 0 }, 0_u64);
+        let first = self.first_bit(ServerId(0), video);
+        let mask = (wanted.0 & self.one_server) * self.each_server;
+        let mut scanned = if mask == 0 { self.video_bits } else { 0 };
+        let mut bits = 0_u64;
         std::iter::from_fn(move || {
             while bits == 0 {
                 if scanned >= self.video_bits {
@@ -168,7 +169,8 @@ mod tests {
                 let expected = (0..servers).filter_map(|server| {
                     Some((ServerId::new(server), Version::new(lowest(server)?)))
                 });
-                let (video, floor) = (VideoId::new(video), Version::new(floor));
+                let video = VideoId::new(video);
+                let floor = Version::new(floor);
                 assert!(holders.of(video, VersionSet::above(floor)).eq(expected.clone()));
                 for (server, version) in expected {
                     assert_eq!(holders.versions(server, video).lowest_above(floor), Some(version));

@@ -29,7 +29,8 @@ pub struct State {
 
 impl State {
     pub(crate) fn new(world: &World) -> Self {
-        let (catalog, network) = (world.catalog(), world.network());
+        let catalog = world.catalog();
+        let network = world.network();
         let limited = network.links.iter().any(|link| link.capacity != Bitrate::UNLIMITED);
         Self {
             holders: Holders::new(
@@ -222,7 +223,8 @@ impl State {
     /// it from memory for all of them at once.
     #[inline(never)]
     pub(crate) fn warm(&self, arrivals: &[Arrival], with_peers: bool) {
-        let (catalog, network) = (self.world.catalog(), self.world.network());
+        let catalog = self.world.catalog();
+        let network = self.world.network();
         let home = |arrival: &Arrival| network.station(arrival.station).home;
         for arrival @ &Arrival { video, version, .. } in arrivals {
             let slot = self.caches[home(arrival).index()].slot_of(catalog.entry(video, version));

@@ -77,9 +77,10 @@ impl Diff {
             x.stream.delivery.outcome != y.stream.delivery.outcome
                 || copy_read(&a, &x.stream) != copy_read(&b, &y.stream)
         };
-        let (compared, counted) = (pairs().len(), counted_pairs().count());
-        let (totals, moves) =
-            (totals([&a, &b], counted_pairs()), moves(counted_pairs().filter(differs)));
+        let compared = pairs().len();
+        let counted = counted_pairs().count();
+        let totals = totals([&a, &b], counted_pairs());
+        let moves = moves(counted_pairs().filter(differs));
         let first = pairs().find(differs).map(|(record, _)| record.stream.request.id);
         let first_difference = first.map(|request| {
             let [a, b] = [a, b].map(|tape| Session::new(tape).explain(request as u32));
@@ -110,7 +111,8 @@ fn copy_read<'a>(tape: &'a Tape, stream: &Stream) -> Option<impl PartialEq + use
 
 fn check_one_workload(sides: &[Side; 2], tapes: [&Tape; 2]) -> Result<()> {
     let asked = |side: usize, index: usize| {
-        let (request, world) = (&tapes[side].requests[index].stream.request, &tapes[side].world);
+        let request = &tapes[side].requests[index].stream.request;
+        let world = &tapes[side].world;
         let station = &world.network().station(request.station).name;
         (request.time, station, world.catalog().name(request.video), request.version.number())
     };
@@ -164,7 +166,8 @@ fn totals<'a>(tapes: [&Tape; 2], pairs: impl Iterator<Item = Pair<'a>>) -> Vec<T
 fn moves<'a>(differing: impl Iterator<Item = Pair<'a>>) -> Vec<Shift> {
     let mut moves = BTreeMap::new();
     for (x, y) in differing {
-        let (a, b) = (x.stream.delivery.outcome, y.stream.delivery.outcome);
+        let a = x.stream.delivery.outcome;
+        let b = y.stream.delivery.outcome;
         let new = Shift { a: a.name(), b: b.name(), requests: 0, first: x.stream.request.id };
         moves.entry((a, b)).or_insert(new).requests += 1;
     }

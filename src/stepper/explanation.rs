@@ -116,8 +116,10 @@ struct Case<'a> {
 
 impl Explanation {
     pub(super) fn of(tape: &Tape, before: &Moment, id: u32) -> Self {
-        let (record, catalog) = (tape.request(id), tape.world.catalog());
-        let (case, stream) = (Case { tape, before, record }, &record.stream);
+        let record = tape.request(id);
+        let catalog = tape.world.catalog();
+        let case = Case { tape, before, record };
+        let stream = &record.stream;
         let Stream { request, delivery, .. } = stream;
         let if_served = |value: f64| (delivery.outcome != Outcome::Rejected).then_some(value);
         let is_miss = !delivery.outcome.is_hit() || stream.is_recommended();
@@ -216,10 +218,8 @@ impl Case<'_> {
     }
 
     fn left_afterwards(&self, option: &OptionRecord) -> Option<String> {
-        let (network, server) = (
-            self.tape.world.network(),
-            option.outcome.transcoder(self.record.stream.request.home, option.source)?,
-        );
+        let network = self.tape.world.network();
+        let server = option.outcome.transcoder(self.record.stream.request.home, option.source)?;
         let left = network
             .server(server)
             .budget
@@ -268,7 +268,8 @@ impl Case<'_> {
 
     fn full_transcoder(&self, server: ServerId, cost: u64) -> (String, Vec<Holder>) {
         let network = self.tape.world.network();
-        let (unit, name) = (network.budget_unit(), self.name(server));
+        let unit = network.budget_unit();
+        let name = self.name(server);
         let reason = match network.server(server).budget.finite() {
             Some(limit) => format!(
                 "server {name}: {} of {} in use, needs {}",
@@ -314,7 +315,8 @@ impl Case<'_> {
 
     /// Why the policy could not serve the request from such a copy, if it could not.
     fn hindrance(&self, server: ServerId, version: Version) -> Option<&'static str> {
-        let (request, parts) = (&self.record.stream.request, &self.tape.header.parts);
+        let request = &self.record.stream.request;
+        let parts = &self.tape.header.parts;
         match (version.cmp(&request.version), server == request.home) {
             (std::cmp::Ordering::Less, _) => Some("which is too low"),
             (std::cmp::Ordering::Greater, _) if !parts.transcode => {
@@ -345,7 +347,8 @@ impl Case<'_> {
     }
 
     fn remarks(&self, was_removed: bool) -> Vec<String> {
-        let (world, video) = (&self.tape.world, self.record.stream.request.video);
+        let world = &self.tape.world;
+        let video = self.record.stream.request.video;
         let copies = world
             .network()
             .servers()

@@ -190,7 +190,8 @@ fn passes(test: Test, entry: &Entry, tape: &Tape) -> bool {
 
 #[inline(always)]
 fn request_passes(test: Test, record: &RequestRecord, delivery: &Delivery) -> bool {
-    let (stream, request) = (&record.stream, &record.stream.request);
+    let stream = &record.stream;
+    let request = &record.stream.request;
     match test {
         Test::Id(id) => request.id == id,
         Test::Outcome(outcome) => delivery.outcome == outcome,

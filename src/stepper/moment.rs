@@ -119,8 +119,9 @@ impl Moment {
                 self.streams.remove(&id).iter().for_each(|stream| fold(&Event::End(stream)))
             }
             Entry::Copy(copy) => {
-                let (key, size, rank) =
-                    ((copy.video, copy.version), tape.size_of(&copy), tape.rank_of(&copy));
+                let key = (copy.video, copy.version);
+                let size = tape.size_of(&copy);
+                let rank = tape.rank_of(&copy);
                 let placed = Placed {
                     server: copy.server,
                     video: copy.video,

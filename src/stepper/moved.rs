@@ -32,7 +32,8 @@ pub(crate) struct Way {
 impl Way {
     fn of(tape: &Tape, delivery: &Delivery) -> Self {
         let name = |server| tape.server_name(server).to_owned();
-        let (source, transcoder) = (delivery.source.map(name), delivery.transcoder.map(name));
+        let source = delivery.source.map(name);
+        let transcoder = delivery.transcoder.map(name);
         let delay = delivery.backhaul.delay();
         let read = source.as_ref().map(|server| format!(" from server {server}"));
         let held = transcoder.as_ref().map(|server| {

@@ -111,7 +111,8 @@ impl Listener for Photographer {
 }
 
 fn snapshot(session: &Session) -> Snapshot {
-    let (now, world) = (&session.now, &session.tape.world);
+    let now = &session.now;
+    let world = &session.tape.world;
     let server = |server| {
         let copies = now.copies(server).map(|copy| named(world, copy.video, copy.version));
         (copies.collect(), now.used(server).0, now.load(server))

@@ -97,9 +97,12 @@ pub(super) struct ServerView {
 impl Session {
     /// With the copies and streams at the positions `listed`.
     pub(super) fn server(&self, id: ServerId, listed: Range<usize>) -> ServerView {
-        let (tape, network) = (&self.tape, self.tape.world.network());
-        let (server, unit, used, load) =
-            (network.server(id), network.budget_unit(), self.now.used(id), self.now.load(id));
+        let tape = &self.tape;
+        let network = self.tape.world.network();
+        let server = network.server(id);
+        let unit = network.budget_unit();
+        let used = self.now.used(id);
+        let load = self.now.load(id);
         let copies = self.now.first_copies(id, listed.end, tape);
         let at_home = self
             .now

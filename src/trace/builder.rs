@@ -55,7 +55,8 @@ impl Builder {
         ensure(header.catalog.versions > 0, "its videos have no version")?;
         let (network, servers, stations) = header.network.build()?;
         let genres = Genres { names: header.catalog.genres.iter().collect(), ..Genres::default() };
-        let (videos, details) = (NameTable::default(), Details::default());
+        let videos = NameTable::default();
+        let details = Details::default();
         Ok(Self {
             header,
             network,
@@ -228,7 +229,8 @@ impl Builder {
             "station",
             required(line.station.as_deref(), "station")?,
         )?);
-        let (home, version) = (self.network.station(station).home, self.version(line.version)?);
+        let home = self.network.station(station).home;
+        let version = self.version(line.version)?;
         let video = self.video(required(line.video.as_deref(), "video")?);
         if self.genres.of(video).len() != line.genres.len() {
             let genres = line
@@ -237,8 +239,8 @@ impl Builder {
                 .map(|name| find(&self.genres.names, "genre", name).map(GenreId::new));
             self.genres.set(video, genres.collect::<Result<_>>()?);
         }
-        let (bytes, delivery) =
-            (Bytes(required(line.bytes, "bytes")?), self.delivery(line, home, version)?);
+        let bytes = Bytes(required(line.bytes, "bytes")?);
+        let delivery = self.delivery(line, home, version)?;
         ensure(
             line.played.is_none() || delivery.source == Some(home),
             "an offer is served by another than the home",
@@ -306,7 +308,8 @@ impl Builder {
     }
 
     fn redirect(&mut self, time: Time, line: &Line<'_>) -> Result<Entry> {
-        let (id, position) = (self.open_stream(line)?, self.redirects.len() as u32);
+        let id = self.open_stream(line)?;
+        let position = self.redirects.len() as u32;
         let record = &self.requests[id as usize - 1];
         let stream = &record.stream;
         let to = self.delivery(line, stream.request.home, stream.request.version)?;
@@ -356,8 +359,8 @@ impl Builder {
 
     fn copy(&mut self, change: Change, line: &Line<'_>) -> Result<Entry> {
         let server = self.server(line)?;
-        let (video, version) =
-            (self.video(required(line.video.as_deref(), "video")?), self.version(line.version)?);
+        let video = self.video(required(line.video.as_deref(), "video")?);
+        let version = self.version(line.version)?;
         self.note_size(video, version, Bytes(required(line.bytes, "bytes")?));
         let cause = line.id.unwrap_or(0);
         ensure(cause <= self.requests.len() as u64, "its request has not arrived yet")?;

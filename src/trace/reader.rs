@@ -52,7 +52,8 @@ impl Tape {
         };
         let mut builder = Builder::new(header).map_err(|error| damaged(error, 1))?;
 
-        let (mut number, mut is_cut) = (1, false);
+        let mut number = 1;
+        let mut is_cut = false;
         for block in blocks {
             interrupt::check()?;
             for text in lines(&block?) {

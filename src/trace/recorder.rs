@@ -111,8 +111,11 @@ impl Recorder {
     }
 
     fn request(&mut self, served: &Served<'_>, world: &World) {
-        let (catalog, network, stream) = (world.catalog(), world.network(), served.stream);
-        let (request, delivery) = (&stream.request, &stream.delivery);
+        let catalog = world.catalog();
+        let network = world.network();
+        let stream = served.stream;
+        let request = &stream.request;
+        let delivery = &stream.delivery;
         self.request = request.id;
         let name = |server: ServerId| network.server(server).name.as_str();
         let if_served = |value: f64| (delivery.outcome != Outcome::Rejected).then_some(value);

@@ -23,7 +23,8 @@ macro_rules! field {
 pub(super) fn scan(text: &str) -> Option<Line<'_>> {
     let scanner = &mut Scanner(text);
     scanner.expect("{\"t\":")?;
-    let (t, event) = (scanner.seconds()?, field!(scanner, "event", Scanner::text)?);
+    let t = scanner.seconds()?;
+    let event = field!(scanner, "event", Scanner::text)?;
     let mut line = Line { t, event, id: field!(scanner, "id", Scanner::whole), ..Line::default() };
     match &*line.event {
         "request" => scanner.request(&mut line)?,
@@ -153,7 +154,8 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     fn digits(&mut self) -> Option<(u64, u32)> {
         const MOST_THAT_FIT: u32 = u64::MAX.ilog10();
-        let (mut value, mut count) = (0_u64, 0);
+        let mut value = 0_u64;
+        let mut count = 0;
         for digit in self.0.bytes().take_while(u8::is_ascii_digit) {
             (value, count) =
                 (value.wrapping_mul(10).wrapping_add((digit - b'0').into()), count + 1);

@@ -57,8 +57,10 @@ impl Workload {
         counting: Counting,
         counted: bool,
     ) -> Result<(Demand, f64)> {
-        let (mut demand, mut arrivals) = (Demand::new(world), self.arrivals(world, seed));
-        let (mut number, mut span) = (0, (Time::NEVER, Time::ZERO));
+        let mut demand = Demand::new(world);
+        let mut arrivals = self.arrivals(world, seed);
+        let mut number = 0;
+        let mut span = (Time::NEVER, Time::ZERO);
         'tally: while let Some(batch) = arrivals.next_batch()? {
             for arrival in batch {
                 number += 1;
@@ -70,7 +72,8 @@ impl Workload {
                 }
             }
         }
-        let (requests, seconds) = (demand.total(), (span.1 - span.0).seconds());
+        let requests = demand.total();
+        let seconds = (span.1 - span.0).seconds();
         demand.scale(if seconds > 0.0 { seconds.recip() } else { 1.0 });
         Ok((demand, requests))
     }
@@ -83,7 +86,8 @@ fn expected(
     seed: Seed,
     period: u64,
 ) -> Demand {
-    let (catalog, mut demand) = (world.catalog(), Demand::new(world));
+    let catalog = world.catalog();
+    let mut demand = Demand::new(world);
     let weights = generated.popularity.weights(catalog);
     let ranking = Ranking::new(&generated.popularity, world, seed, period);
     let population = generated.population(seed);

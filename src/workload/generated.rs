@@ -80,8 +80,10 @@ impl Poisson<'_> {
     // Each of these loops works on a copy of its generator, which then stays in registers.
 
     fn draw_times_and_stations(&mut self, count: usize, batch: &mut Vec<Arrival>) {
-        let (mut draws, mut now) = (self.arrival_draws.clone(), self.now);
-        let (mean_gap_nanos, stations) = (self.mean_gap_nanos, &self.stations);
+        let mut draws = self.arrival_draws.clone();
+        let mut now = self.now;
+        let mean_gap_nanos = self.mean_gap_nanos;
+        let stations = &self.stations;
         batch.resize(batch.len() + count, Arrival::default());
         let first = batch.len() - count;
         for arrival in &mut batch[first..] {

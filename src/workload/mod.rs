@@ -99,8 +99,8 @@ impl Workload {
         carry_on: impl Fn() -> Result<()>,
     ) -> Result<Foresight> {
         let network = world.network();
-        let (mut foresight, mut arrivals) =
-            (Foresight::new(network.servers.len()), self.arrivals(world, seed));
+        let mut foresight = Foresight::new(network.servers.len());
+        let mut arrivals = self.arrivals(world, seed);
         while let Some(batch) = arrivals.next_batch()? {
             for arrival in batch {
                 foresight.push(

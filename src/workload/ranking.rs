@@ -29,7 +29,8 @@ enum Orders {
 impl Ranking {
     /// `period` counts from 0.
     pub fn new(popularity: &Popularity, world: &World, seed: Seed, period: u64) -> Self {
-        let (catalog, videos) = (world.catalog(), world.catalog().videos().len());
+        let catalog = world.catalog();
+        let videos = world.catalog().videos().len();
         let count = if popularity.shuffle { world.network().stations().len() } else { 1 };
         let seeds = (0..count as u64).map(|order| seed.branch(period).branch(order));
         let orders = if !popularity.shuffle && popularity.redraw.is_none() {
@@ -67,7 +68,8 @@ fn permute(key: u64, mut value: u64, count: u64) -> u64 {
     let half = count.next_power_of_two().ilog2().div_ceil(2);
     let mask = (1 << half) - 1;
     loop {
-        let (mut left, mut right) = (value >> half, value & mask);
+        let mut left = value >> half;
+        let mut right = value & mask;
         for round in 0..FEISTEL_ROUNDS {
             (left, right) = (right, left ^ (mix(key ^ (round << 32 | right)) & mask));
         }

@@ -58,8 +58,11 @@ struct Player<'a> {
 impl Producer for Player<'_> {
     fn produce(&mut self, count: usize, batch: &mut Vec<Arrival>) -> Result<()> {
         let Replay { recording, videos, stations, versions } = self.replay;
-        let (first, epoch) = (batch.len(), recording.epoch);
-        let (videos, stations, versions) = (videos.as_deref(), &stations[..], &versions[..]);
+        let first = batch.len();
+        let epoch = recording.epoch;
+        let videos = videos.as_deref();
+        let stations = &stations[..];
+        let versions = &versions[..];
         batch.extend(recording.spool.read(self.played, count, &mut self.buffer)?.map(|record| {
             Arrival {
                 time: record.time - epoch,

@@ -37,8 +37,8 @@ pub(super) struct Population(Vec<Vec<Taste>>);
 
 impl Population {
     pub fn draw(users: &Users, stations: usize, seed: Seed) -> Self {
-        let (favourites, mut generator) =
-            (Weighted::new(&users.favourites), seed.generator(Purpose::Users));
+        let favourites = Weighted::new(&users.favourites);
+        let mut generator = seed.generator(Purpose::Users);
         let mut by_station = vec![Vec::new(); stations];
         for user in 0..users.count {
             let genre = GenreId::new(favourites.draw(&mut generator));

@@ -53,8 +53,8 @@ mod tests {
     #[test]
     fn draws_follow_the_weights() {
         let weights = [5.0, 0.0, 1.0, 3.0, 0.5, 0.5];
-        let (table, mut generator) =
-            (Weighted::new(&weights), Seed::new(1, 1).generator(Purpose::Videos));
+        let table = Weighted::new(&weights);
+        let mut generator = Seed::new(1, 1).generator(Purpose::Videos);
         let mut counts = [0.0; 6];
         (0..1_000_000).for_each(|_| counts[table.draw(&mut generator)] += 1.0);
         for (count, weight) in counts.into_iter().zip(weights) {

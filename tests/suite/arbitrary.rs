@@ -133,7 +133,8 @@ fn link() -> impl Strategy<Value = Value> {
 
 fn workload(versions: usize) -> impl Strategy<Value = Value> {
     let popularity = (select(&[0.0, 0.8, 1.5]), any::<bool>());
-    let (rate, warmup) = (select(&["1/min", "8/min", "1/s"]), select(&["0", "7", "25%"]));
+    let rate = select(&["1/min", "8/min", "1/s"]);
+    let warmup = select(&["0", "7", "25%"]);
     (rate, 10..=300, warmup, popularity, option::of(vec(1..=5, versions))).prop_map(
         |(rate, requests, warmup, (zipf, shuffle), shares)| {
             json!({

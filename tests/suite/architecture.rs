@@ -51,7 +51,8 @@ fn imports_are_found_however_they_are_written() {
 fn each_module_imports_only_from_the_rows_below_it() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let page = read(&root.join("docs/architecture.md"));
-    let (rows, mut modules) = (rows(&page), BTreeSet::new());
+    let rows = rows(&page);
+    let mut modules = BTreeSet::new();
     for (path, source) in contents(&root.join("src")) {
         let top = Path::new(path.iter().next().unwrap());
         let module = top.file_stem().unwrap().to_str().unwrap();

@@ -92,7 +92,8 @@ pub fn small_with(key: &str, value: &str) -> String {
 fn place_of(key: &str, yaml: &str) -> String {
     let starts = |name: &str| yaml.lines().position(|line| line.starts_with(&format!("{name}:")));
     let mut names = key.split('.');
-    let (top, inner) = (names.next().unwrap(), names.next().unwrap_or_default());
+    let top = names.next().unwrap();
+    let inner = names.next().unwrap_or_default();
     format!("bad.yaml:{}: ", starts(&format!("  {inner}")).or(starts(top)).unwrap() + 1)
 }
 

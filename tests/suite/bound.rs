@@ -22,7 +22,8 @@ fn ilp_finds_the_optimum_of_highs_and_the_bound_is_below_it() {
             &sandbox.json(&[&["plan"], &setting.args()[..]].concat())["plans"][0]["expected"];
         let bound = bound_of(&sandbox, &setting.args());
         let highs = |what: &str, key: &str| setting.expected[what][key].as_ref()?.as_f64();
-        let (delay, optimum) = (&plan["delivery_delay_s"], highs("ilp", "delivery_delay_s"));
+        let delay = &plan["delivery_delay_s"];
+        let optimum = highs("ilp", "delivery_delay_s");
         assert_close(delay.as_f64().unwrap(), optimum.unwrap(), Within::Relative(1e-6), "ilp");
         // With four videos, solving each in integers is well tighter than HiGHS's linear program.
         let loosest = |key, factor: f64| highs("bound", key).unwrap() * factor;
@@ -72,7 +73,8 @@ impl BruteForce {
 
 impl Placement for BruteForce {
     fn place(&mut self, planning: &Planning<'_>, plan: &mut Plan) -> mecsim::Result<()> {
-        let (catalog, mut copies) = (planning.world().catalog(), Vec::new());
+        let catalog = planning.world().catalog();
+        let mut copies = Vec::new();
         for server in planning.world().network().servers() {
             for video in catalog.videos() {
                 copies.extend(catalog.versions().map(|version| (server, video, version)));
@@ -105,7 +107,8 @@ proptest! {
     #[test]
     fn the_bound_is_never_beyond_ilp(draft in small(16)) {
         let experiment = draft.experiment();
-        let (bound, best) = (&experiment.bounds()?[0], *experiment.plans()?[0].expected());
+        let bound = &experiment.bounds()?[0];
+        let best = *experiment.plans()?[0].expected();
         prop_assert!(bound.delivery_delay_s() <= best.delivery_delay_s * (1.0 + 1e-7) + 1e-12);
         prop_assert!(bound.hit_ratio() >= best.hit_ratio - 1e-7);
     }
@@ -125,7 +128,8 @@ proptest! {
         workload["popularity"]["shuffle"] = json!(false);
         draft.0["policies"].as_array_mut().unwrap().extend([json!("tca-c"), json!("gdsf")]);
         let experiment = draft.experiment();
-        let (bound, results) = (&experiment.bounds()?[0], experiment.run()?);
+        let bound = &experiment.bounds()?[0];
+        let results = experiment.run()?;
         for policy in [POLICY, "tca-c", "gdsf"] {
             let [delay, hits] =
                 ["delivery_delay_s", "hit_ratio"].map(|key| results.estimate(policy, key).unwrap());

@@ -92,7 +92,8 @@ fn check_sums_up_the_scenario() {
 
 #[test]
 fn what_check_prints_runs_elsewhere_to_the_same_result() {
-    let (sandbox, chain) = (Sandbox::new(), Case::named("chain").scenario());
+    let sandbox = Sandbox::new();
+    let chain = Case::named("chain").scenario();
     let changed = ["small.yaml", "--seed=9", "--set=sweep.network.storage=[5%, 1 GB]"];
     for args in [&changed[..], &[&chain], &[&chain, "--policy=jccp-highest,lru"]] {
         sandbox.write("elsewhere/checked.yaml", sandbox.stdout(&[&["check"], args].concat()));
@@ -143,9 +144,10 @@ fn set_replaces_a_sweep_and_gives_the_same_run_as_that_point() {
 #[test]
 fn a_sweep_never_loses_a_value_silently() {
     let sandbox = Sandbox::new();
-    let (counts, times) =
-        ("--sweep=workload.requests=100,200", "--sweep=workload.duration=1min,2min");
-    let (servers, own) = ("--sweep=network.servers=2,3", "network.servers.1.storage=0");
+    let counts = "--sweep=workload.requests=100,200";
+    let times = "--sweep=workload.duration=1min,2min";
+    let servers = "--sweep=network.servers=2,3";
+    let own = "network.servers.1.storage=0";
     for (flags, lost) in [
         ([counts, times], "the swept `workload.requests`"),
         ([counts, "--set=workload.duration=1h"], "`workload.duration`, which `--set` gives"),
@@ -189,7 +191,8 @@ fn the_seed_and_the_replication_each_change_the_draws() {
             sandbox.runs(&["small.yaml", "--policy=jccp", "--replications=2", "--seed", seed]);
         runs.iter().map(|run| metric(run, "startup_delay_ms")).collect()
     };
-    let (first, second) = (delays("1"), delays("2"));
+    let first = delays("1");
+    let second = delays("2");
     assert_eq!(first, delays("1"));
     assert_ne!(first[0], first[1]);
     assert!(second.iter().all(|delay| !first.contains(delay)));

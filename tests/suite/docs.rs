@@ -52,8 +52,8 @@ impl Desk {
             sandbox.write(name, contents);
         }
         let films = |row: fn(u32) -> String| (1..=1000).map(row).collect::<String>();
-        let (movies, ratings) =
-            (films(|id| format!("{id},Film,Drama\n")), films(|id| format!("1,{id},4.0,0\n")));
+        let movies = films(|id| format!("{id},Film,Drama\n"));
+        let ratings = films(|id| format!("1,{id},4.0,0\n"));
         sandbox.write("ml-latest-small/movies.csv", format!("movieId,title,genres\n{movies}"));
         sandbox.write(
             "ml-latest-small/ratings.csv",

@@ -37,7 +37,8 @@ impl Delays<'_> {
         let catalog = self.planning.world().catalog();
         let genres = |video| catalog.genres(video).collect::<BTreeSet<_>>();
         let jaccard = |other| {
-            let (ours, theirs) = (genres(video), genres(other));
+            let ours = genres(video);
+            let theirs = genres(other);
             ours.intersection(&theirs).count() as f64 / ours.union(&theirs).count() as f64
         };
         let mut offers: Vec<_> = catalog
@@ -53,7 +54,8 @@ impl Delays<'_> {
     /// Without the access latency, which no copy changes.
     fn of(&self, held: &Held, station: StationId, request @ (home, video, version): Stored) -> f64 {
         let world = self.planning.world();
-        let (network, bytes) = (world.network(), world.catalog().size(video, version));
+        let network = world.network();
+        let bytes = world.catalog().size(video, version);
         let access = network.access_route(station).leg(bytes).transfer;
         let delivery = |leg: Leg| Time(leg.latency.0 + leg.transfer.max(access).0).seconds();
         if self.serves(held, request) {
@@ -69,7 +71,8 @@ impl Delays<'_> {
         if let Some((leg, _)) = nearest {
             return delivery(leg);
         }
-        let (mut declines, mut added) = (1.0, 0.0);
+        let mut declines = 1.0;
+        let mut added = 0.0;
         for (other, similarity) in self.offers(held, request) {
             let played = network.access_route(station).leg(world.catalog().size(other, version));
             added += declines * similarity * (played.transfer.seconds() - access.seconds());
@@ -92,7 +95,8 @@ impl Delays<'_> {
 
 /// In the order that breaks ties.
 fn every_copy(planning: &Planning<'_>) -> Vec<Stored> {
-    let (catalog, mut copies) = (planning.world().catalog(), Vec::new());
+    let catalog = planning.world().catalog();
+    let mut copies = Vec::new();
     for server in planning.world().network().servers() {
         for video in catalog.videos() {
             copies.extend(catalog.versions().map(|version| (server, video, version)));
@@ -106,7 +110,8 @@ impl Plain {
     fn step(&self, planning: &Planning<'_>, held: &Held) -> Option<Held> {
         let delays = Delays { planning, transcode: planning.transcode() && self.0 != "greedy" };
         let one_version = self.0 == "tca" || (self.0 == "trc" && delays.transcode);
-        let (world, before) = (planning.world(), delays.weighted(held));
+        let world = planning.world();
+        let before = delays.weighted(held);
         let size = |&(_, video, version): &Stored| world.catalog().size(video, version).0;
         let mut steps = Vec::new();
         for copy @ (server, video, version) in every_copy(planning) {

@@ -150,7 +150,8 @@ fn a_value_that_is_no_path_is_refused() {
 
 #[test]
 fn saved_results_notice_a_changed_manifest() {
-    let (sandbox, run) = (with_ladder(HLS), ["run", "small.yaml", SET, "--out=results"]);
+    let sandbox = with_ladder(HLS);
+    let run = ["run", "small.yaml", SET, "--out=results"];
     sandbox.stdout(&run);
     sandbox.write("ladder", HLS.replace("=4000000", "=3000000"));
     sandbox.assert_refused(&run, &["`catalog.bitrates` had other content"]);

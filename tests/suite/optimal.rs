@@ -103,8 +103,11 @@ struct Referee {
 
 impl Referee {
     fn ways(&self, stream: &Stream, world: &World) -> Vec<Way> {
-        let (home, video, version) = (stream.request.home, stream.video, stream.request.version);
-        let (catalog, network) = (world.catalog(), world.network());
+        let home = stream.request.home;
+        let video = stream.video;
+        let version = stream.request.version;
+        let catalog = world.catalog();
+        let network = world.network();
         let way = |outcome, source: Option<ServerId>, held, transcoder: Option<ServerId>| {
             let route = source
                 .map_or(Some(network.origin_route(home)), |peer| network.peer_route(home, peer));
@@ -124,7 +127,8 @@ impl Referee {
         let mut ways = vec![way(Outcome::Origin, None, version, None)];
         for server in network.servers() {
             let holds = |held: &Version| self.held.contains(&(server, video, *held));
-            let (source, is_home) = (Some(server), server == home);
+            let source = Some(server);
+            let is_home = server == home;
             let hit = if is_home { Outcome::LocalHit } else { Outcome::PeerHit };
             ways.extend(holds(&version).then(|| way(hit, source, version, None)));
             match catalog.versions().filter(|&held| held > version).find(holds) {
@@ -208,7 +212,8 @@ impl Observer for Clocked {
         }
         match *event {
             Event::Request(served) => {
-                let (stream, ways) = (served.stream, referee.ways(served.stream, world));
+                let stream = served.stream;
+                let ways = referee.ways(served.stream, world);
                 if stream.delivery.outcome == Outcome::Rejected {
                     let with_it = [referee.streams(), vec![(&ways[..], None)]].concat();
                     assert_eq!(referee.best(&with_it, &mut Vec::new(), world), None);

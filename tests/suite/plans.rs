@@ -69,16 +69,18 @@ fn trc_agrees_in_its_expected_figures() {
 #[test]
 fn a_long_run_converges_to_the_expected_figures() {
     let sandbox = planned();
-    let (plans, runs) = (plans(&sandbox, &["planned.yaml"]), sandbox.runs(&["planned.yaml"]));
+    let plans = plans(&sandbox, &["planned.yaml"]);
+    let runs = sandbox.runs(&["planned.yaml"]);
     assert_eq!((plans.len(), runs.len()), (8, 8));
     for (plan, run) in plans.iter().zip(&runs) {
         let agree = |key: &str, expected: &Value, distance| {
-            let (what, within) =
-                (format!("{key} of {}", run["policy"]), Within::Absolute(distance));
+            let what = format!("{key} of {}", run["policy"]);
+            let within = Within::Absolute(distance);
             assert_close(metric(run, key), expected.as_f64().unwrap(), within, &what);
         };
         // About four standard errors: a request's delay has a deviation of up to 25 s.
-        let (expected, seconds) = (&plan["expected"], 0.2);
+        let expected = &plan["expected"];
+        let seconds = 0.2;
         for key in ["hit_ratio", "requested_hit_ratio"] {
             agree(key, &expected[key], 0.005);
         }
@@ -166,7 +168,8 @@ fn the_demand_of_a_trace_is_counted_over_its_warm_up() {
         [("3", early), ("30%", early), ("2.5 s", early), ("0", ("b", 0.7, 0.7))]
     {
         let args = ["replay.yaml", &format!("--set=workload.warmup={warmup}")];
-        let (plan, within) = (&plans(&sandbox, &args)[0], Within::Absolute(1e-9));
+        let plan = &plans(&sandbox, &args)[0];
+        let within = Within::Absolute(1e-9);
         assert_eq!(plan["placement"], json!([{"server": "1", "video": video, "version": 1}]));
         assert_close(plan["expected"]["hit_ratio"].as_f64().unwrap(), expected, within, warmup);
         assert_close(metric(&sandbox.runs(&args)[0], "hit_ratio"), met, within, warmup);

@@ -46,7 +46,8 @@ impl Observer for Auditor {
         let server = |id: ServerId| world.network().server(id);
         match *event {
             Event::Request(served) if served.stream.delivery.outcome != Outcome::Rejected => {
-                let (stream, delivery) = (served.stream, served.stream.delivery);
+                let stream = served.stream;
+                let delivery = served.stream.delivery;
                 assert!(self.open.insert(stream.request.id));
                 if let Some(source) = delivery.source {
                     let copy = (source, stream.video, delivery.source_version);

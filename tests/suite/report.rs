@@ -144,7 +144,8 @@ fn names_stay_text() {
         assert!(cells(&name).iter().all(|cell| !cell.starts_with('=')), "{name}");
     }
     for name in ["comparison", "genres", "map-hit-ratio", "network", "startup-delay"] {
-        let (labels, cells) = (labels(&file(name, "svg")), cells(name));
+        let labels = labels(&file(name, "svg"));
+        let cells = cells(name);
         for text in AWKWARD {
             assert!(labels.iter().any(|label| label == text), "{text} in {name}: {labels:?}");
             let guarded = text.replace('=', "'=");

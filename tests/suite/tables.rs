@@ -59,7 +59,8 @@ fn ways_to_save(clean: &str) -> Vec<(&'static str, Vec<u8>)> {
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let (header, rows) = clean.split_once('\n').unwrap();
-    let (marked, semicolons) = (format!("\u{feff}{clean}"), clean.replace(',', ";"));
+    let marked = format!("\u{feff}{clean}");
+    let semicolons = clean.replace(',', ";");
     let quoted = clean.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\"")));
     let (front, back) = clean.as_bytes().split_at(header.len() + 3);
     vec![
@@ -205,7 +206,8 @@ fn a_no_break_space_in_a_scenario_is_named() {
 
 #[test]
 fn an_event_trace_with_a_mark_is_known_under_any_name() {
-    let (sandbox, events) = (Sandbox::new(), include_str!("../samples/trace.jsonl"));
+    let sandbox = Sandbox::new();
+    let events = include_str!("../samples/trace.jsonl");
     sandbox.write("plain", events);
     sandbox.write("marked", format!("\u{feff}{events}"));
     let explain = |file| sandbox.json(&["explain", file, "--request=1"]);
@@ -214,7 +216,8 @@ fn an_event_trace_with_a_mark_is_known_under_any_name() {
 
 #[test]
 fn json_escapes_what_would_command_a_terminal() {
-    let (sandbox, name) = (Sandbox::new(), "a\u{9b}2J\u{7f}\u{202e}b");
+    let sandbox = Sandbox::new();
+    let name = "a\u{9b}2J\u{7f}\u{202e}b";
     let policies = r#"--set=policies=[{name: "a\u009b2J\u007f\u202eb", placement: popular}]"#;
     for command in ["run", "plan", "check"] {
         let text = sandbox.stdout(&[command, "small.yaml", policies, "--format=json"]);

@@ -5,7 +5,8 @@ use crate::support::{SMALL, Sandbox, csv_rows, events_of, read};
 
 #[test]
 fn a_byte_order_mark_and_crlf_change_nothing() {
-    let (case, sandbox) = (Case::named("mesh"), Sandbox::new());
+    let case = Case::named("mesh");
+    let sandbox = Sandbox::new();
     for name in ["scenario.yaml", "catalog.csv", "requests.csv"] {
         let lines: Vec<String> = read(&case.file(name)).lines().map(String::from).collect();
         sandbox.write(name, format!("\u{feff}{}", lines.join("\r\n")));
@@ -54,7 +55,8 @@ policies: [{{name: 1.10, like: jccp}}]",
 #[test]
 fn punctuation_in_names_survives_every_format() {
     let name = "Zürich, \"Nord\": #1 \\ 東京";
-    let (sandbox, quoted) = (Sandbox::new(), serde_json::json!(name));
+    let sandbox = Sandbox::new();
+    let quoted = serde_json::json!(name);
     let yaml = SMALL
         .replace("servers: 3", &format!("servers: [{quoted}]"))
         .replace("[jccp, lru]", &format!("[{{name: {quoted}, like: jccp}}]"));

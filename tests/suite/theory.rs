@@ -74,7 +74,9 @@ fn cooperating_transcoders_are_one_erlang_group() {
 /// Kaufman (1981) and Roberts (1981) extend Erlang's formula to calls of several widths.
 #[test]
 fn transcodes_of_two_costs_obey_the_kaufman_roberts_recursion() {
-    let (budget, costs, erlangs) = (10, [1, 3], 3.0);
+    let budget = 10;
+    let costs = [1, 3];
+    let erlangs = 3.0;
     let mut weights = vec![1.0];
     for load in 1..=budget {
         let fitting = costs.iter().filter(|&&cost| cost <= load);

@@ -193,7 +193,8 @@ fn setting_a_topology_replaces_the_servers() {
 
 #[test]
 fn saved_results_notice_a_changed_file() {
-    let (sandbox, run) = (with_file(ZOO), ["run", "net.yaml", "--out", "out"]);
+    let sandbox = with_file(ZOO);
+    let run = ["run", "net.yaml", "--out", "out"];
     assert_eq!(sandbox.stdout(&run), sandbox.stdout(&run));
     sandbox.write("net", ZOO.replace("-179", "-170"));
     sandbox.assert_refused(&run, &["out", "net"]);

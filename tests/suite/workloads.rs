@@ -30,7 +30,8 @@ fn assert_shares(settings: &[&str], shares: [[f64; 2]; 3], planned_within: f64) 
         for (version, share) in (1..).zip(shares) {
             sandbox.write("one.csv", format!("server,video,version\n1,{video},{version}\n"));
             let one_copy = ["s.yaml", "--set=policies.pbc.placement={file: one.csv}"];
-            let (args, what) = ([&one_copy, settings].concat(), format!("{video}, {version}"));
+            let args = [&one_copy, settings].concat();
+            let what = format!("{video}, {version}");
             let planned = plans(&sandbox, &args)[0]["expected"]["hit_ratio"].as_f64().unwrap();
             assert_close(planned, share, Within::Absolute(planned_within), &what);
             let drawn = metric(&sandbox.runs(&args)[0], "hit_ratio");
@@ -64,7 +65,9 @@ fn a_user_leans_to_the_favourite_genre() {
 fn users_draw_their_genres_by_weight_and_their_strengths_evenly() {
     let users =
         "--set=workload.users={count: 50000, strength: [0, 0.5], favourite: {sport: 3, news: 1}}";
-    let (plain, sport, news) = ([0.5, 0.3, 0.2], [0.25, 0.45, 0.3], [0.625, 0.125, 0.25]);
+    let plain = [0.5, 0.3, 0.2];
+    let sport = [0.25, 0.45, 0.3];
+    let news = [0.625, 0.125, 0.25];
     let mixed = |video: usize| plain[video] / 2.0 + sport[video] * 3.0 / 8.0 + news[video] / 8.0;
     assert_shares(&[users], evenly([0, 1, 2].map(mixed)), 0.002);
 }

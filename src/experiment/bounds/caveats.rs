@@ -17,7 +17,8 @@ const STOPPED: &str = "the search for the bound stopped at its limit; the bound 
                        tighter one may exist";
 
 pub(super) fn of(point: &Point, is_converged: bool) -> Vec<String> {
-    let (workload, network) = (&point.workload, &point.network);
+    let workload = &point.workload;
+    let network = &point.network;
     let mut links = network.links.iter().map(|(_, link)| link).chain(&network.mesh);
     let starts_cold = point.policies.iter().any(|policy| policy.placement.is_none())
         && matches!(

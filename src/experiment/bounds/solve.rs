@@ -65,7 +65,8 @@ impl Experiment {
     ) -> Result<Bounding<'_>> {
         let mut objectives = vec![Objective::Delay, Objective::Misses];
         objectives.extend(Some(objective).filter(|&objective| objective == Objective::Backhaul));
-        let (mut checked, mut largest) = (Vec::new(), 1);
+        let mut checked = Vec::new();
+        let mut largest = 1;
         for index in points {
             interrupt::check()?;
             let point = self.point(index)?;
@@ -90,8 +91,9 @@ impl Bounding<'_> {
         let programs = width * self.points.iter().map(|(_, distinct)| distinct).sum::<usize>();
         let slots: Vec<OnceLock<Result<Series>>> =
             (0..self.points.len() * width).map(|_| OnceLock::new()).collect();
-        let (next, done, failed) =
-            (AtomicUsize::new(0), AtomicUsize::new(0), AtomicBool::new(false));
+        let next = AtomicUsize::new(0);
+        let done = AtomicUsize::new(0);
+        let failed = AtomicBool::new(false);
         let carry_on =
             || if failed.load(Relaxed) { Err(Error::interrupted()) } else { interrupt::check() };
         let solved = || show(done.fetch_add(1, Relaxed) + 1, programs);
@@ -154,7 +156,9 @@ impl Series {
         carry_on: &dyn Fn() -> Result<()>,
         solved: &dyn Fn(),
     ) -> Result<Self> {
-        let (mut dual, mut values, mut is_converged) = (Dual::default(), Vec::new(), true);
+        let mut dual = Dual::default();
+        let mut values = Vec::new();
+        let mut is_converged = true;
         for replication in 1..=point.distinct_replications() {
             tracing::info!("bounding {objective:?}, replication {replication}");
             let instance = Instance::of(point, replication)?;

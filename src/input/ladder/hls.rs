@@ -22,7 +22,8 @@ pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeS
             .help("a playlist starts with `#EXTM3U`, and a manifest is XML"));
     }
     let mut streams: HashMap<&str, u64> = HashMap::new();
-    let (mut has_described, mut first_undescribed) = (false, None);
+    let mut has_described = false;
+    let mut first_undescribed = None;
     let mut lines = (1..).zip(text.lines().map(str::trim));
     while let Some((number, line)) = lines.next() {
         let here = |error: Error| error.at_line(path, number).excerpt(number, line);

@@ -227,7 +227,8 @@ impl Wanted<'_> {
     /// Where a number that the table needs has two likely columns, or another's was passed over.
     fn doubts(&self, layout: &Layout) -> Vec<String> {
         let doubt = |index: usize| {
-            let (column, taken) = (&self.columns[index], layout.positions[index]?);
+            let column = &self.columns[index];
+            let taken = layout.positions[index]?;
             let mut others = column.candidates(&layout.header).into_iter().flatten();
             let other = others.find(|&at| !layout.positions.contains(&Some(at)))?;
             (column.required && column.is_numeric() && self.given[index].is_none()).then(|| {

@@ -130,7 +130,8 @@ pub(super) fn quick(text: &str, scale: u64, allow_point: bool) -> Option<u64> {
     if text.len() > 19 {
         return None;
     }
-    let (mut mantissa, mut point) = (0_u64, None);
+    let mut mantissa = 0_u64;
+    let mut point = None;
     for (at, byte) in text.bytes().enumerate() {
         match byte {
             b'0'..=b'9' => mantissa = mantissa * 10 + u64::from(byte - b'0'),

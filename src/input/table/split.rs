@@ -25,7 +25,8 @@ pub(super) struct Cells {
 impl Cells {
     /// The cells of a single line, for looking at the start of a file.
     pub fn of_line(line: &str, delimiter: u8) -> Vec<String> {
-        let (text, mut cells) = (format!("{line}\n"), Self::default());
+        let text = format!("{line}\n");
+        let mut cells = Self::default();
         let count = cells.split(&text, 0, delimiter).map_or(0, |_| cells.ranges.len());
         (0..count).map(|position| cells.get(&text, position).to_owned()).collect()
     }
@@ -42,13 +43,15 @@ impl Cells {
     #[inline(always)]
     fn split_plain(&mut self, bytes: &[u8], start: usize, delimiter: u8) -> Option<Split> {
         self.ranges.clear();
-        let (mut cell_start, mut window_start) = (start, start);
+        let mut cell_start = start;
+        let mut window_start = start;
         loop {
             let window = bytes.get(window_start..)?.first_chunk()?;
             let mut marks = marks(window, delimiter);
             while marks != 0 {
                 let offset = marks.trailing_zeros() as usize;
-                let (at, byte) = (window_start + offset, window[offset]);
+                let at = window_start + offset;
+                let byte = window[offset];
                 if (byte != delimiter && byte != b'\n') || at == cell_start {
                     return None;
                 }
@@ -87,7 +90,10 @@ impl Cells {
         self.ranges.clear();
         self.unquoted.clear();
         self.has_quotes = true;
-        let (mut cell_start, mut lines, mut inside, mut begun) = (0, 1, false, false);
+        let mut cell_start = 0;
+        let mut lines = 1;
+        let mut inside = false;
+        let mut begun = false;
         let mut characters = text[start..].char_indices().peekable();
         while let Some((at, character)) = characters.next() {
             let separates =

@@ -13,7 +13,8 @@ impl Components {
 
     /// Connects two servers, and says whether they were apart.
     pub fn join(&mut self, a: usize, b: usize) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
+        let a = self.root(a);
+        let b = self.root(b);
         self.parents[a] = b;
         self.count -= usize::from(a != b);
         a != b

@@ -108,7 +108,8 @@ impl<'a> Reader<'a> {
     }
 
     fn add_edge(&mut self, edge: &Attributes<'a>) -> Result<()> {
-        let (from, to) = (self.end(edge.element, "source")?, self.end(edge.element, "target")?);
+        let from = self.end(edge.element, "source")?;
+        let to = self.end(edge.element, "target")?;
         if from == to {
             self.tally.self_loops += 1;
             return Ok(());

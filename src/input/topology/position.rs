@@ -35,7 +35,8 @@ pub(super) struct Position([f64; 3]);
 
 impl Position {
     pub fn from_degrees(latitude: f64, longitude: f64) -> Self {
-        let (north, east) = (latitude.to_radians(), longitude.to_radians());
+        let north = latitude.to_radians();
+        let east = longitude.to_radians();
         Self([north.cos() * east.cos(), north.cos() * east.sin(), north.sin()])
     }
 
@@ -48,7 +49,8 @@ impl Position {
     /// The square of the straight line to `other`. It orders places as their distance does.
     #[inline]
     pub fn gap(self, other: Self) -> f64 {
-        let (Self([x, y, z]), Self([u, v, w])) = (self, other);
+        let Self([x, y, z]) = self;
+        let Self([u, v, w]) = other;
         (x - u) * (x - u) + (y - v) * (y - v) + (z - w) * (z - w)
     }
 

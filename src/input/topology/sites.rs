@@ -40,7 +40,9 @@ pub(crate) struct Sites {
 
 pub(super) fn read(file: &TableFile) -> Result<Sites> {
     let mut table = Table::open(file, COLUMNS)?;
-    let (mut names, mut positions, mut misnamed) = (NameTable::default(), Vec::new(), None);
+    let mut names = NameTable::default();
+    let mut positions = Vec::new();
+    let mut misnamed = None;
     while table.advance()? {
         let degrees = |column, axis: Axis| {
             axis.check(table.real(column)?).map_err(|error| table.blame(column, error))

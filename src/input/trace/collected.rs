@@ -71,8 +71,8 @@ impl Collected {
         if self.first_lines.is_empty() {
             return Vec::new();
         }
-        let (mut old_positions, mut new_positions) =
-            (Vec::new(), vec![None; self.first_lines.len()]);
+        let mut old_positions = Vec::new();
+        let mut new_positions = vec![None; self.first_lines.len()];
         for position in used {
             *position = *new_positions[*position as usize].get_or_insert_with(|| {
                 old_positions.push(*position as usize);

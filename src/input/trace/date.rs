@@ -172,7 +172,9 @@ impl<'a> Scanner<'a> {
             return Some(Date { fields, spelling: Spelling::Clear(DateOrder::Year) });
         }
         // A month's name counts as having no digits.
-        let (mut fields, mut digits, mut separator) = ([0; 3], [0; 3], "");
+        let mut fields = [0; 3];
+        let mut digits = [0; 3];
+        let mut separator = "";
         for at in 0..3 {
             if at > 0 {
                 separator = Some(self.separator()).filter(|separator| !separator.is_empty())?;
@@ -197,7 +199,8 @@ impl<'a> Scanner<'a> {
         let is_compact = self.count_digits() == 6;
         let hour = self.number(2)?;
         let minute = (is_compact || self.eat(":")).then(|| self.number(2))??;
-        let (mut second, mut nanos) = (0, 0);
+        let mut second = 0;
+        let mut nanos = 0;
         if is_compact || self.eat(":") {
             second = self.number(2)?;
             if self.eat(".") || self.eat(",") {

@@ -50,7 +50,8 @@ struct Batch {
 impl Batch {
     /// Leaves it empty, to be filled again.
     fn record(&mut self, path: &Path, recorder: &mut Recorder) -> Result<()> {
-        let (mut numbers, mut names) = (vec![0; self.rows.len()], self.text.as_str());
+        let mut numbers = vec![0; self.rows.len()];
+        let mut names = self.text.as_str();
         for ((video, row), number) in self.videos.iter().zip(&self.rows).zip(&mut numbers) {
             let seen = match *video {
                 Video::Number(id) => recorder.videos.see_number(id, row.line),
@@ -83,7 +84,8 @@ pub(super) struct Intake {
 impl Intake {
     /// Records the rows that `read` gives to the intake.
     pub fn record(path: &Path, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<Recorder> {
-        let ((to_recorder, filled), (to_intake, emptied)) = (channel::<Batch>(), channel());
+        let (to_recorder, filled) = channel::<Batch>();
+        let (to_intake, emptied) = channel();
         (0..SPARE_BATCHES).for_each(|_| _ = to_intake.send(Batch::default()));
         std::thread::scope(|scope| {
             let recording = scope.spawn(move || {

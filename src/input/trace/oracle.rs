@@ -68,8 +68,10 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
 }
 
 fn read_records(file: &TraceFile, mut reader: Reader, intake: &mut Intake) -> Result<()> {
-    let (path, unit) = (&file.table.path, file.time_unit.unwrap_or(Time::SECOND));
-    let (mut block, mut number) = (Vec::with_capacity(BLOCK_BYTES), 0);
+    let path = &file.table.path;
+    let unit = file.time_unit.unwrap_or(Time::SECOND);
+    let mut block = Vec::with_capacity(BLOCK_BYTES);
+    let mut number = 0;
     loop {
         block.clear();
         let read = reader.by_ref().take(BLOCK_BYTES as u64).read_to_end(&mut block);

@@ -49,7 +49,8 @@ impl Recording {
     /// How often each video is asked for.
     pub fn requests_by_video(&self) -> Result<Vec<u64>> {
         const BATCH: usize = 8_192;
-        let (mut counts, mut buffer) = (vec![0; self.videos.names.len()], Vec::new());
+        let mut counts = vec![0; self.videos.names.len()];
+        let mut buffer = Vec::new();
         for first in (0..self.spool.len()).step_by(BATCH) {
             for record in self.spool.read(first, BATCH, &mut buffer)? {
                 counts[record.video as usize] += 1;
@@ -67,7 +68,8 @@ impl Recording {
                 .next()
                 .map_or(Time::NEVER, |record| record.time - self.epoch))
         };
-        let (mut low, mut high) = (0, most.min(self.spool.len()));
+        let mut low = 0;
+        let mut high = most.min(self.spool.len());
         while low < high {
             let middle = low.midpoint(high);
             if time_of(middle)? < until { low = middle + 1 } else { high = middle }

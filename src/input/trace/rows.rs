@@ -41,10 +41,12 @@ fn read_rows(
     intake: &mut Intake,
 ) -> Result<()> {
     let mut times = Times::new(file, table);
-    let (has_versions, has_sizes) = (table.has(VERSION), table.has(BYTES));
+    let has_versions = table.has(VERSION);
+    let has_sizes = table.has(BYTES);
     let size_unit = table.unit(BYTES).unwrap_or(1);
     while table.advance()? {
-        let (line, time) = (table.line(), times.read(table)?);
+        let line = table.line();
+        let time = times.read(table)?;
         let video = match table.bare_number(VIDEO) {
             Some(number) => Id::Number(number),
             None => Id::Text(table.filled(VIDEO)?),

@@ -36,7 +36,8 @@ impl SlotList {
 
     #[inline]
     fn link_newest(&mut self, slot: Slot) {
-        let (nodes, node) = (&mut self.nodes[..], slot.0 + 1);
+        let nodes = &mut self.nodes[..];
+        let node = slot.0 + 1;
         let older = std::mem::replace(&mut nodes[0].older, node);
         nodes[older as usize].newer = node;
         nodes[node as usize] = Node { older, newer: 0 };

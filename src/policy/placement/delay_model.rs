@@ -37,7 +37,8 @@ pub(super) struct DelayModel<'a> {
 impl<'a> DelayModel<'a> {
     /// Of an empty plan.
     pub fn new(planning: Planning<'a>) -> Self {
-        let (catalog, network) = (planning.world.catalog(), planning.world.network());
+        let catalog = planning.world.catalog();
+        let network = planning.world.network();
         let requests = catalog.entries() * network.servers.len();
         Self {
             planning,
@@ -84,7 +85,8 @@ impl<'a> DelayModel<'a> {
     #[inline]
     fn fall_of(&self, (home, video, version): Candidate, before: Fate, after: Fate) -> f64 {
         let catalog = self.planning.world.catalog();
-        let (entry, bytes) = (catalog.entry(video, version), catalog.size(video, version));
+        let entry = catalog.entry(video, version);
+        let bytes = catalog.size(video, version);
         let fall = |group: &StationGroup| {
             group.rates[entry]
                 * (self.seconds(group, before, bytes) - self.seconds(group, after, bytes))
@@ -176,7 +178,8 @@ impl<'a> DelayModel<'a> {
 
     /// Of several changes at once. Zero where losses cancel the gains to within rounding.
     pub fn fall(&self, plan: &Plan, changes: impl Iterator<Item = (Candidate, bool)>) -> f64 {
-        let (mut net, mut gross) = (0.0, 0.0);
+        let mut net = 0.0;
+        let mut gross = 0.0;
         for (copy, serves) in changes {
             self.changes(plan, copy, serves, |request, before, after| {
                 let fall = self.fall_of(request, before, after);

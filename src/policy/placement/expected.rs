@@ -65,7 +65,8 @@ impl Expected {
 impl Planning<'_> {
     /// The figures of `plan`, worked out from the demand.
     pub fn expected(&self, plan: &Plan) -> Expected {
-        let (catalog, total) = (self.world.catalog(), self.demand.total());
+        let catalog = self.world.catalog();
+        let total = self.demand.total();
         if total == 0.0 {
             return Expected::default();
         }
@@ -93,7 +94,8 @@ impl Planning<'_> {
         (video, version): (VideoId, Version),
         expected: &mut Expected,
     ) {
-        let (catalog, home) = (self.world.catalog(), group.home);
+        let catalog = self.world.catalog();
+        let home = group.home;
         let from_origin = self.origin_seconds(group, catalog.size(video, version));
         let mut serve = |share: f64, played: VideoId, (server, backhaul)| {
             let seconds = self.seconds(group, backhaul, catalog.size(played, version));

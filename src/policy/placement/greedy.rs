@@ -36,7 +36,8 @@ impl Placement for Greedy {
             per_byte: *self == Self::Trc,
         };
 
-        let (world, mut queue) = (planning.world, LazyGreedy::default());
+        let world = planning.world;
+        let mut queue = LazyGreedy::default();
         candidates(world, world.catalog().videos())
             .for_each(|candidate| queue.score(candidate, search.gain(plan, candidate)));
         // A peer's copy can make a request slower: it stops the offers, or it is nearer but starts later.
@@ -91,11 +92,10 @@ impl Search<'_> {
 
     /// Zero for a copy that cannot be stored.
     fn gain(&self, plan: &Plan, copy @ (server, video, version): Candidate) -> f64 {
-        let (catalog, replaced) = (self.planning.world.catalog(), self.replaced(plan, copy));
-        let (size, freed) = (
-            catalog.size(video, version).0,
-            replaced.map_or(0, |held| catalog.size(video, held).0),
-        );
+        let catalog = self.planning.world.catalog();
+        let replaced = self.replaced(plan, copy);
+        let size = catalog.size(video, version).0;
+        let freed = replaced.map_or(0, |held| catalog.size(video, held).0);
         if replaced >= Some(version)
             || plan.holds(server, video, version)
             || size - freed > plan.room(server).0

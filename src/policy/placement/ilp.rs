@@ -21,7 +21,8 @@ impl Placement for Ilp {
     fn place(&mut self, planning: &Planning<'_>, plan: &mut Plan) -> Result<()> {
         let Planning { world, demand, abilities, .. } = *planning;
         check_size(world.catalog().entries() * world.network().servers.len())?;
-        let (peers, transcode) = (abilities.peers, abilities.transcode);
+        let peers = abilities.peers;
+        let transcode = abilities.transcode;
         let program =
             Program::new(Problem { world, demand, objective: Objective::Delay, peers, transcode });
         let integer = Integer::new(&program);
@@ -34,7 +35,8 @@ impl Placement for Ilp {
         for (share, value) in taken {
             let (server, video, version) = integer.copy_of(&share);
             plan.store(server, video, version);
-            let (requests, transcoded) = (share.client.share, share.offer.is_transcode());
+            let requests = share.client.share;
+            let transcoded = share.offer.is_transcode();
             expected.count_hit(value * requests, share.saving() / requests, transcoded, false);
         }
         expected.delivery_delay_s = (integer.with_empty_caches() - expected.delay_saved_s).max(0.0);

@@ -127,7 +127,8 @@ impl PricedCurator {
         world: &World,
         keeping: &mut Keeping,
     ) -> Result<(), f64> {
-        let (home, newcomer) = (stream.request.home, (stream.video, stream.request.version));
+        let home = stream.request.home;
+        let newcomer = (stream.video, stream.request.version);
         self.victims.clear();
         self.add(home, newcomer, keeping);
         while missing.0 > 0
@@ -159,7 +160,8 @@ impl Curator for PricedCurator {
     }
 
     fn delivered(&mut self, stream: &Stream, state: &State, keeping: &mut Keeping) {
-        let (world, Request { home, version, time, .. }) = (state.world(), stream.request);
+        let world = state.world();
+        let Request { home, version, time, .. } = stream.request;
         self.prices.served(&stream.delivery, stream.ends - time, stream.bytes);
         self.model.quote(&self.prices);
         self.rotate(keeping);

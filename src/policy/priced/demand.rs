@@ -38,7 +38,8 @@ pub(super) struct Forecast {
 
 impl Forecast {
     pub fn new(world: &World) -> Self {
-        let (videos, servers) = (world.catalog().videos().len(), world.network().servers().len());
+        let videos = world.catalog().videos().len();
+        let servers = world.network().servers().len();
         let unused =
             Counter { increments: [1.0; _], totals: [0.0; _], scales: [0.0; _], requests: 0.0 };
         let equal = 1.0 / (HALF_LIVES.len() + 1) as f64;
@@ -97,7 +98,8 @@ impl Forecast {
     #[inline]
     fn learn(&mut self, home: ServerId, video: VideoId) {
         let (parts, chance) = self.parts(home, video);
-        let (gain, floor) = (LEARNING_RATE / chance, UNIFORM_SHARE / (HALF_LIVES.len() + 1) as f64);
+        let gain = LEARNING_RATE / chance;
+        let floor = UNIFORM_SHARE / (HALF_LIVES.len() + 1) as f64;
         let moved = |weight: f64, part: f64| {
             ((1.0 - LEARNING_RATE) * weight + gain * part) * (1.0 - UNIFORM_SHARE) + floor
         };

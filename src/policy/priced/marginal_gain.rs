@@ -53,7 +53,8 @@ impl MarginalGains {
     #[inline]
     pub fn run(&mut self, held: &mut [Held], utility: impl Fn(&Held, f64) -> f64) {
         let Self { clients, delays, unsettled } = self;
-        let (width, copies) = (clients.len(), held.len());
+        let width = clients.len();
+        let copies = held.len();
         let delays_of = |copy: usize| &delays[copy * width..][..width];
         let judge = |copy: usize, held: &[Held], clients: &[Clients]| Candidate {
             copy,

@@ -40,7 +40,8 @@ pub(super) struct Prices {
 
 impl Prices {
     pub fn new(world: &World) -> Self {
-        let (network, mut transcoders) = (world.network(), Vec::new());
+        let network = world.network();
+        let mut transcoders = Vec::new();
         let position = |server: ServerId| {
             let budget = network.server(server).budget.limit().filter(|&limit| limit > 0)? as f64;
             transcoders.push(Transcoder { server, budget, free: budget, full: 0.0 });

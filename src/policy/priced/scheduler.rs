@@ -44,7 +44,8 @@ impl PricedScheduler {
         if let Some(hit) = options.local_hit() {
             return Some(hit.because("a copy at home comes first"));
         }
-        let (request, state) = (options.request(), options.state());
+        let request = options.request();
+        let state = options.state();
         let plain = options
             .peer_hits()
             .chain(options.origin())

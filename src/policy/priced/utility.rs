@@ -157,8 +157,9 @@ impl UtilityModel {
 
     /// `weight` turns a transcode's cost into a number of mean transcodes.
     fn list_delays(&mut self, video: VideoId, copies: &[Held], weight: f64) {
-        let (world, catalog, versions) =
-            (&self.world, self.world.catalog(), self.world.catalog().versions().len());
+        let world = &self.world;
+        let catalog = self.world.catalog();
+        let versions = self.world.catalog().versions().len();
         self.marginal_gain.delays.clear();
         self.marginal_gain
             .delays
@@ -167,18 +168,16 @@ impl UtilityModel {
             .iter()
             .zip(self.marginal_gain.delays.chunks_exact_mut(self.marginal_gain.clients.len()))
         {
-            let (held_bytes, budget) =
-                (as_lanes(catalog.size(video, held).0), world.network().server(server).budget);
+            let held_bytes = as_lanes(catalog.size(video, held).0);
+            let budget = world.network().server(server).budget;
             for (group, homes) in self.homes.iter().enumerate() {
                 let paths = homes.to_servers[server.index()];
                 delays[group * versions + held.index()] =
                     paths.delay(held_bytes, held_bytes * homes.access_per_byte);
             }
             for version in catalog.versions().take(if self.transcode { held.index() } else { 0 }) {
-                let (bytes, cost) = (
-                    as_lanes(catalog.size(video, version).0),
-                    world.transcode_cost(video, held, version),
-                );
+                let bytes = as_lanes(catalog.size(video, version).0);
+                let cost = world.transcode_cost(video, held, version);
                 let transcodes = weight * cost as i64 as f64;
                 let at_source = if budget.fits(0, cost) {
                     self.prices[server.index()] * transcodes
@@ -186,8 +185,8 @@ impl UtilityModel {
                     f64::INFINITY
                 };
                 for (group, homes) in self.homes.iter().enumerate() {
-                    let (paths, access) =
-                        (homes.to_servers[server.index()], bytes * homes.access_per_byte);
+                    let paths = homes.to_servers[server.index()];
+                    let access = bytes * homes.access_per_byte;
                     let too_large = as_lanes(cost).zip(homes.budgets, |cost, budget| {
                         if cost > budget { f32::INFINITY } else { 0.0 }
                     });

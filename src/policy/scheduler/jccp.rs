@@ -25,7 +25,8 @@ fn try_peers(options: Options<'_>, decision: &mut Decision<'_>) -> bool {
         decision.take(hit.because("the nearest peer's copy comes before transcoding a peer's"));
         return true;
     }
-    let (state, network) = (options.state(), options.state().world().network());
+    let state = options.state();
+    let network = options.state().world().network();
     let preference = |choice: &Choice<'_>| {
         let left_afterwards =
             |server| network.server(server).budget.left(state.load(server) + choice.cost);

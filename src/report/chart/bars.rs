@@ -28,8 +28,8 @@ impl Frame {
         let edge = widest(labels).min(LONGEST_LABEL) + 6.0;
         let pixels = (edge + gaps.0, WIDTH - gaps.1);
         let parts = ((pixels.1 - pixels.0) / 42.0).clamp(2.0, 6.0);
-        let (scale, bottom) =
-            (Scale::rounded(span.with(0.0), parts, pixels), top + ROW * labels.len() as f64 + 2.0);
+        let scale = Scale::rounded(span.with(0.0), parts, pixels);
+        let bottom = top + ROW * labels.len() as f64 + 2.0;
         for (value, _) in &scale.ticks {
             canvas.rule((scale.at(*value), top), (scale.at(*value), bottom), 0.13);
         }
@@ -140,7 +140,8 @@ impl Plot for Stacks {
         for (row, (_, values)) in self.bars.iter().enumerate() {
             let mut sum = 0.0;
             for (value, (_, colour)) in values.iter().zip(&self.parts) {
-                let (ends, text) = ([sum, sum + value], format!("{value:.0}"));
+                let ends = [sum, sum + value];
+                let text = format!("{value:.0}");
                 frame.bar(canvas, row, ends, colour);
                 let [from, to] = ends.map(|end| frame.scale.at(end));
                 if to - from > width_of(&text) + 4.0 {

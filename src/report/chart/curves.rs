@@ -71,7 +71,8 @@ impl Curves {
 
     /// Categories have nothing between them, so they get whiskers side by side and no line.
     fn draw_apart(&self, canvas: &mut Canvas, index: usize, x: &Scale, y: &Scale) {
-        let (series, count) = (&self.series[index], self.series.len() as f64);
+        let series = &self.series[index];
+        let count = self.series.len() as f64;
         let shift = (index as f64 - (count - 1.0) / 2.0) * (0.6 / count).min(0.12);
         for (at, value) in series.known() {
             let whisker = match series.style {
@@ -95,8 +96,8 @@ impl Plot for Curves {
         let reaches_zero = self.is_stepped || span.low < 0.4 * span.high;
         let y =
             Scale::rounded(if reaches_zero { span.with(0.0) } else { span }, 6.0, (bottom, top));
-        let (left, right) =
-            (widest(y.ticks.iter().map(|tick| &tick.1)).max(20.0) + 30.0, WIDTH - 12.0);
+        let left = widest(y.ticks.iter().map(|tick| &tick.1)).max(20.0) + 30.0;
+        let right = WIDTH - 12.0;
         let along = Span::of(self.series.iter().flat_map(|series| &series.points).map(|(x, _)| *x));
         let x = Scale::across(&self.x.spacing, along, (left, right));
         for (value, label) in &y.ticks {
@@ -121,7 +122,8 @@ impl Plot for Curves {
     }
 
     fn rows(&self) -> Vec<Vec<String>> {
-        let (x_title, y_title) = (self.x.title(), self.y.title());
+        let x_title = self.x.title();
+        let y_title = self.y.title();
         let mut rows = vec![cells(["series", &x_title, "measure", "value", "ci95"])];
         for series in &self.series {
             rows.extend(series.points.iter().map(|&(x, y)| {
@@ -129,7 +131,8 @@ impl Plot for Curves {
                     Spacing::Categories(names) => names[x as usize].clone(),
                     _ => cell(x),
                 };
-                let (mean, margin) = (cell(y.map(|y| y.mean)), cell(y.and_then(|y| y.margin)));
+                let mean = cell(y.map(|y| y.mean));
+                let margin = cell(y.and_then(|y| y.margin));
                 vec![series.name.clone(), x, y_title.clone(), mean, margin]
             }));
         }

@@ -94,8 +94,10 @@ fn spread(spots: &mut [Spot], hops: &[Vec<u32>]) {
         let pull =
             longest.powi(2) * (0.05 / longest.powi(2)).powf(f64::from(round) / f64::from(ROUNDS));
         for (a, b) in (0..hops.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            let (dx, dy) = (spots[a].0 - spots[b].0, spots[a].1 - spots[b].1);
-            let (wanted, distance) = (f64::from(hops[a][b]), (dx * dx + dy * dy).sqrt().max(1e-9));
+            let dx = spots[a].0 - spots[b].0;
+            let dy = spots[a].1 - spots[b].1;
+            let wanted = f64::from(hops[a][b]);
+            let distance = (dx * dx + dy * dy).sqrt().max(1e-9);
             let shift = (pull / wanted.powi(2)).min(1.0) * (distance - wanted) / distance / 2.0;
             spots[a] = (spots[a].0 - shift * dx, spots[a].1 - shift * dy);
             spots[b] = (spots[b].0 + shift * dx, spots[b].1 + shift * dy);
@@ -113,7 +115,8 @@ impl Plot for Graph {
     }
 
     fn draw(&self, canvas: &mut Canvas, top: f64, _: Span) -> f64 {
-        let (count, places) = (self.servers.len(), self.layout());
+        let count = self.servers.len();
+        let places = self.layout();
         let is_named = self.is_detailed();
         let reach = match count {
             ..=3 => (105.0, 45.0),
@@ -135,7 +138,8 @@ impl Plot for Graph {
         let weight = (8.0 / (self.peers().count() as f64).sqrt()).clamp(0.15, 1.4);
         canvas.stroke(&links, INK, &format!("stroke-opacity=\"0.6\" stroke-width=\"{weight:.2}\""));
         for (at, server) in self.servers.iter().enumerate() {
-            let ((x, y), stations) = (spot(at), server.stations.min(MOST_STATIONS_DRAWN));
+            let (x, y) = spot(at);
+            let stations = server.stations.min(MOST_STATIONS_DRAWN);
             for station in 0..stations {
                 let turn = 0.5 * (station as f64 - (stations - 1) as f64 / 2.0);
                 let angle = places[at].1.atan2(places[at].0) + turn;

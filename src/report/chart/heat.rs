@@ -29,7 +29,8 @@ fn shade(share: f64) -> String {
     let along = share * (RAMP.len() - 1) as f64;
     let stop = (along as usize).min(RAMP.len() - 2);
     let [red, green, blue] = [0, 1, 2].map(|channel| {
-        let (from, to) = (RAMP[stop][channel], RAMP[stop + 1][channel]);
+        let from = RAMP[stop][channel];
+        let to = RAMP[stop + 1][channel];
         (from + (to - from) * (along - stop as f64)).round() as u8
     });
     format!("#{red:02x}{green:02x}{blue:02x}")
@@ -42,15 +43,17 @@ impl Plot for Heat {
 
     fn draw(&self, canvas: &mut Canvas, top: f64, span: Span) -> f64 {
         const SHADES: u8 = 48;
-        let (left, right, bottom) =
-            (widest(&self.y.1).min(80.0) + 30.0, WIDTH - 16.0, top + HEIGHT);
-        let (width, height) =
-            ((right - left) / self.x.1.len() as f64, HEIGHT / self.y.1.len() as f64);
+        let left = widest(&self.y.1).min(80.0) + 30.0;
+        let right = WIDTH - 16.0;
+        let bottom = top + HEIGHT;
+        let width = (right - left) / self.x.1.len() as f64;
+        let height = HEIGHT / self.y.1.len() as f64;
         let key = Scale::rounded(span, 5.0, (left, right));
         let number = |value: f64| format!("{value:.*}", self.decimals);
         let has_room = height >= LINE && width >= widest(span.ends().map(number)) + 4.0;
         for &(column, row, value) in &self.cells {
-            let (x, y) = (left + width * column as f64, bottom - height * (row + 1) as f64);
+            let x = left + width * column as f64;
+            let y = bottom - height * (row + 1) as f64;
             let colour = shade((key.at(value.mean) - left) / (right - left));
             // Neighbours overlap a little, or the page would show through the seams.
             canvas.rect((x, y), (width + 0.4, height + 0.4), &colour);

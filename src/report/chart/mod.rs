@@ -53,7 +53,8 @@ impl Panel {
     }
 
     fn draw(&self, span: Span) -> (Canvas, f64) {
-        let (mut canvas, mut top) = (Canvas::default(), 4.0);
+        let mut canvas = Canvas::default();
+        let mut top = 4.0;
         for line in wrapped(&self.title, WIDTH - 40.0, 3) {
             canvas.heading((WIDTH / 2.0, top + LINE / 2.0), &line);
             top += LINE;
@@ -113,7 +114,8 @@ impl Chart {
     /// The whole chart as a file, black on white.
     pub fn svg(&self) -> String {
         let columns = if self.panels.len() == 4 { 2 } else { self.panels.len().clamp(1, 3) };
-        let (mut sheet, width) = (Canvas::default(), WIDTH * columns as f64);
+        let mut sheet = Canvas::default();
+        let width = WIDTH * columns as f64;
         let mut top = self.draw_legend(&mut sheet, width);
         for row in self.drawn().chunks(columns) {
             for (column, (canvas, _)) in row.iter().enumerate() {
@@ -126,7 +128,8 @@ impl Chart {
 
     fn draw_legend(&self, sheet: &mut Canvas, width: f64) -> f64 {
         const MARGIN: f64 = 16.0;
-        let (mut x, mut bottom) = (width, 4.0);
+        let mut x = width;
+        let mut bottom = 4.0;
         for (name, style) in self.keys() {
             let name = fitted(name, WIDTH - 80.0);
             let needed = 30.0 + width_of(&name);

@@ -140,7 +140,8 @@ impl Span {
     }
 
     fn multiples(self, step: f64) -> Vec<(f64, String)> {
-        let (first, last) = ((self.low / step - 1e-6).ceil(), (self.high / step + 1e-6).floor());
+        let first = (self.low / step - 1e-6).ceil();
+        let last = (self.high / step + 1e-6).floor();
         let decimals = (-(step.log10() + 1e-9).floor()).max(0.0) as usize;
         let tick = |value: f64| match decimals {
             1..=5 => (value, format!("{value:.decimals$}")),

@@ -22,7 +22,8 @@ pub(super) fn bars(page: &mut Page, point: &Point<'_>, place: &str, measures: &[
             value: measure.estimate(group),
             marks: point.bound.iter().map(|_| point.best(measure)).collect(),
         });
-        let (axis, decimals) = (axis_of(measure), measure.decimals);
+        let axis = axis_of(measure);
+        let decimals = measure.decimals;
         let marks = point.bound.iter().map(|_| (bounds::LABEL, Style::Reference)).collect();
         Panel::new("", Bars { axis, decimals, bars: bars.collect(), marks })
     };

@@ -72,7 +72,9 @@ fn cumulative(group: Group<'_>) -> Vec<(f64, Option<Estimate>)> {
         group.0.iter().flat_map(|run| &run.measured.startup_delays).copied().collect();
     delays.sort_by(|a, b| a.0.total_cmp(&b.0));
     let total: f64 = delays.iter().map(|&(_, count)| count as f64).sum();
-    let (mut points, mut seen, mut drawn) = (Vec::new(), 0.0, f64::NEG_INFINITY);
+    let mut points = Vec::new();
+    let mut seen = 0.0;
+    let mut drawn = f64::NEG_INFINITY;
     for same in delays.chunk_by(|a, b| a.0 == b.0) {
         seen += same.iter().map(|&(_, count)| count as f64).sum::<f64>();
         let percent = 100.0 * seen / total;

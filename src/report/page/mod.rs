@@ -20,7 +20,8 @@ const MOST_PANELS: usize = 6;
 
 /// The path and content of `report.html` and of each file in `figures/`.
 pub(crate) fn draw(results: &Results, about: &About) -> Vec<(String, String)> {
-    let (swept, measures) = (Swept::of(results), Measure::headlines(results));
+    let swept = Swept::of(results);
+    let measures = Measure::headlines(results);
     let mut page = Page::new(&about.name);
     page.paragraph(&about.description);
     about.warnings.iter().chain(&results.warnings()).for_each(|warning| page.warning(warning));

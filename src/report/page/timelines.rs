@@ -35,7 +35,8 @@ pub(super) fn figures(page: &mut Page, point: &Point<'_>, place: &str) {
         |server| Some(&server.streams),
     );
     let hits = curves(point, &Axis::new("hit ratio", "%"), |timeline, step| {
-        let (hits, requests) = (*timeline.hits.get(step)?, timeline.requests[step]);
+        let hits = *timeline.hits.get(step)?;
+        let requests = timeline.requests[step];
         (requests > 0).then(|| hits as f64 / requests as f64)
     });
     page.figure(
@@ -52,7 +53,8 @@ fn server_panels(point: &Point<'_>, y: &Axis, quantity: Quantity) -> (Vec<Panel>
         timelines().filter_map(|timeline| quantity(timeline.servers.get(at)?)).flatten().sum()
     };
     let mut loads: Vec<(usize, f64)> = (0..servers.len()).map(|at| (at, load(at))).collect();
-    let (mut panels, mut note) = (Vec::new(), String::new());
+    let mut panels = Vec::new();
+    let mut note = String::new();
     if loads.iter().all(|&(_, load)| load == 0.0) {
         return (panels, note);
     }

@@ -53,8 +53,10 @@ fn by_rate(rows: &[Curve]) -> Vec<Curve> {
 }
 
 fn claims(results: &[Results]) -> Vec<Claim> {
-    let (by_storage, by_transcoder) = (merits(&results[0]), merits(&results[1]));
-    let (hits, busy) = (hit_ratios(&results[2]), utilisations(&results[3]));
+    let by_storage = merits(&results[0]);
+    let by_transcoder = merits(&results[1]);
+    let hits = hit_ratios(&results[2]);
+    let busy = utilisations(&results[3]);
     let excess_delay = |[_, [jccp, optimal, ..], _]: &[[Curve; 4]; 3], x: f64| {
         percent_more(jccp.at(x).mean(), optimal.at(x).mean())
     };

@@ -51,7 +51,8 @@ fn claims(results: &[Results]) -> Vec<Claim> {
     let results = &results[0];
     let hits = policies(results, metric("hit_ratio", 100.0));
     let [knapsack, wgdsf, lfu, lru] = hits.each_ref().map(|curve| curve.at(USUAL_MB));
-    let (own, baseline) = (knapsack.mean(), (wgdsf.mean() + lfu.mean() + lru.mean()) / 3.0);
+    let own = knapsack.mean();
+    let baseline = (wgdsf.mean() + lfu.mean() + lru.mean()) / 3.0;
     let [sport, others @ ..] = genres(results).map(|curve| curve.only(|mb| mb > LEAST_MB));
     let costs = ["origin_bytes", "startup_delay_ms"]
         .map(|key| Curve::of(results, "knapsack", metric(key, 1.0)));
@@ -78,7 +79,8 @@ fn claims(results: &[Results]) -> Vec<Claim> {
 }
 
 fn figures(results: &[Results]) -> Vec<Captioned> {
-    let (results, x) = (&results[0], Axis::new("storage", "MB"));
+    let results = &results[0];
+    let x = Axis::new("storage", "MB");
     let hits = policies(results, metric("hit_ratio", 100.0));
     let y = || Axis::new("hit ratio", "%");
     let bars = hits.iter().enumerate().map(|(index, curve)| Bar {
@@ -89,7 +91,8 @@ fn figures(results: &[Results]) -> Vec<Captioned> {
     });
     let bars = Bars { axis: y(), decimals: 1, bars: bars.collect(), marks: Vec::new() };
     let sport = policies(results, genre_hits("sport"));
-    let (misses, loads) = (metric("origin_bytes", 1e-12), metric("placement_bytes", 1e-12));
+    let misses = metric("origin_bytes", 1e-12);
+    let loads = metric("placement_bytes", 1e-12);
     let costs = [
         (Axis::new("origin traffic", "TB"), policies(results, misses)),
         (

@@ -34,7 +34,8 @@ fn claims(results: &[Results]) -> Vec<Claim> {
     let cuts = |[tca_c, tca_i, greedy]: &[Curve; 3]| {
         [tca_i, greedy].map(|other| tca_c.greatest(other, percent_less))
     };
-    let (rate_cuts, storage_cuts) = (cuts(&by_rate), cuts(&by_storage));
+    let rate_cuts = cuts(&by_rate);
+    let storage_cuts = cuts(&by_storage);
     vec![
         Says("2", "tca-c is never beaten in delay, at any peer rate")
             .never(by_rate[1..].iter().flat_map(|other| by_rate[0].above(other))),

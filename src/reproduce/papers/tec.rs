@@ -43,8 +43,10 @@ fn of_all_bytes(run: &Run, key: &str) -> Option<f64> {
 }
 
 fn claims(results: &[Results]) -> Vec<Claim> {
-    let (even, dominant) = (byte_hits(&results[0]), byte_hits(&results[1]));
-    let ([tec11, .., lru], [_, _, tec2, dominant_lru]) = (&even, &dominant);
+    let even = byte_hits(&results[0]);
+    let dominant = byte_hits(&results[1]);
+    let [tec11, .., lru] = &even;
+    let [_, _, tec2, dominant_lru] = &dominant;
     let points = |own, other| own - other;
     let transcoded = |share: fn(&Run, &str) -> Option<f64>| {
         let curve = Curve::of(&results[0], "tec11", |run| share(run, "local_transcode_bytes"));

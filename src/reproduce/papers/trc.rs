@@ -47,8 +47,10 @@ fn leads([trc, others @ ..]: &[Curve; 4]) -> impl Iterator<Item = bool> {
 }
 
 fn claims(results: &[Results]) -> Vec<Claim> {
-    let (by_storage, by_threshold) = (by_storage(results), by_threshold(results));
-    let ([trc, rca, tca, pbc], parts) = (&by_storage, parts(results));
+    let by_storage = by_storage(results);
+    let by_threshold = by_threshold(results);
+    let [trc, rca, tca, pbc] = &by_storage;
+    let parts = parts(results);
     let gain = |other: &Curve| percent_more(trc.at(QUOTED_GB).mean(), other.at(QUOTED_GB).mean());
     let loss = |curve: &Curve| curve.first().minus(&curve.last());
     vec![

@@ -79,7 +79,8 @@ impl Inputs {
     }
 
     pub fn ladder(&self, field: &Field<'_>) -> Result<Arc<Ladder>> {
-        let (text, path) = (field.text(), field.path());
+        let text = field.text();
+        let path = field.path();
         if text.contains("://") {
             return Err(field.refuse(
                 "this is a URL, and mecsim fetches nothing",

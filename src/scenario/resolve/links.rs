@@ -76,7 +76,8 @@ pub(super) fn check_origin_is_reached(
     links: &[(LinkEnds, LinkSpec)],
     is_mesh: bool,
 ) -> Result<()> {
-    let (mut neighbours, mut frontier) = (vec![Vec::new(); listed.len()], Vec::new());
+    let mut neighbours = vec![Vec::new(); listed.len()];
+    let mut frontier = Vec::new();
     for &(ends, _) in links {
         match ends {
             LinkEnds::Origin(server) => frontier.push(server),

@@ -105,7 +105,8 @@ impl Points {
     }
 
     pub fn resolve(&self, index: usize) -> Result<Point> {
-        let (mut root, params) = (self.root.clone(), self.sweep.params(index));
+        let mut root = self.root.clone();
+        let params = self.sweep.params(index);
         let point = self
             .sweep
             .apply(index, &mut root)

@@ -25,7 +25,9 @@ pub(super) fn resolve<'a>(
 
     let access = links::spec(field.get("access").as_ref(), LinkSpec::FREE)?;
     let has_latency = field.get("access").is_some_and(|link| link.get("latency").is_some());
-    let (mut stations, mut rates, mut links) = (Vec::new(), Vec::new(), Vec::new());
+    let mut stations = Vec::new();
+    let mut rates = Vec::new();
+    let mut links = Vec::new();
     let given = sites.map_or_else(|| listed_stations(field, &listed), Ok)?;
     for (index, StationOutline { name, item, home, latency }) in given.into_iter().enumerate() {
         let own = |key| item.as_ref().and_then(|item| item.get(key));

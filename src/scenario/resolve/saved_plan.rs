@@ -18,7 +18,8 @@ pub(super) fn resolve(field: &Field<'_>, policy: &str, setting: &Setting<'_>) ->
     let plans = setting.inputs.plans(field)?;
     let rows = &pick(field, &plans, policy)?.rows;
     let servers: NameTable = setting.network.servers.iter().map(|server| &server.name).collect();
-    let (mut copies, mut first_places) = (Vec::new(), HashMap::new());
+    let mut copies = Vec::new();
+    let mut first_places = HashMap::new();
     for row in rows {
         let copy = find(row, &servers, setting).and_then(|copy| {
             match first_places.insert(copy, &row.place) {
@@ -100,12 +101,11 @@ fn check_fit(
     replication: u32,
 ) -> Result<()> {
     let catalog = setting.catalog.draw(Seed::new(setting.seed, replication));
-    let (library, mut used) = (catalog.library_size(), vec![0; setting.network.servers.len()]);
+    let library = catalog.library_size();
+    let mut used = vec![0; setting.network.servers.len()];
     for (row, &(server, video, version)) in rows.iter().zip(copies) {
-        let (used, storage) = (
-            &mut used[server.index()],
-            setting.network.servers[server.index()].storage.of(library),
-        );
+        let used = &mut used[server.index()];
+        let storage = setting.network.servers[server.index()].storage.of(library);
         *used += catalog.size(video, version).0;
         if Bytes(*used) > storage {
             let message = format!(

@@ -107,14 +107,15 @@ pub(super) fn check_against(
     let copies =
         (catalog.listing.names.len() * catalog.version_count).saturating_mul(network.servers.len());
     field.get("servers").as_ref().unwrap_or(field).own(limits::POSSIBLE_COPIES.check(copies))?;
-    let (library, smallest) = (Bytes(catalog.mean_library_bytes() as u64), catalog.smallest_size());
+    let library = Bytes(catalog.mean_library_bytes() as u64);
+    let smallest = catalog.smallest_size();
     let cheapest = catalog.cheapest_transcode(network.unit);
     let list = field.get("servers");
     let items = list.iter().flat_map(Field::items);
     let items: HashMap<_, _> = items.filter_map(|it| Some((it.node.item_name()?, it))).collect();
     for server in &network.servers {
-        let (storage, setting) =
-            (server.storage.of(library), |key| setting(field, items.get(&server.name), key));
+        let storage = server.storage.of(library);
+        let setting = |key| setting(field, items.get(&server.name), key);
         let mut warn = |field: Field<'_>, message: String| {
             warnings.extend(Some(field.warning(&message)).filter(|new| !warnings.contains(new)))
         };

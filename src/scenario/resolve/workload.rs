@@ -236,7 +236,8 @@ fn checked_users(field: &Field<'_>, setting: &Setting<'_>) -> Result<Users> {
         ));
     }
     let count_field = field.require("count", "900")?;
-    let (count, stations) = (count_field.count(&limits::USERS)?, setting.network.stations.len());
+    let count = count_field.count(&limits::USERS)?;
+    let stations = setting.network.stations.len();
     if count < stations {
         return Err(count_field.refuse(
             format!("some of the {} stations would have no user", grouped(stations)),

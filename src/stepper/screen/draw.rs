@@ -63,7 +63,8 @@ impl Screen {
     }
 
     fn headline(&self, width: usize) -> String {
-        let (now, tape) = (&self.session.now, &self.session.tape);
+        let now = &self.session.now;
+        let tape = &self.session.tape;
         let place = format!(
             "  request {} of {}  at {} ",
             grouped(tape.arrived(now.position)),
@@ -75,7 +76,8 @@ impl Screen {
     }
 
     fn tab(&self, pane: Pane) -> Span<'static> {
-        let (number, name) = (pane as usize + 1, pane.name());
+        let number = pane as usize + 1;
+        let name = pane.name();
         match pane == self.focus {
             true => format!("[{number} {name}]").cyan().bold(),
             false => format!(" {number} {name} ").into(),

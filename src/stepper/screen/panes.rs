@@ -87,8 +87,10 @@ fn style(tone: Tone) -> Style {
 
 impl Screen {
     pub(super) fn draw_events(&self, frame: &mut Frame, area: Rect) {
-        let ((width, height), tape) = (room(area), &self.session.tape);
-        let (current, count) = (self.session.current().unwrap_or(0), tape.events.len());
+        let (width, height) = room(area);
+        let tape = &self.session.tape;
+        let current = self.session.current().unwrap_or(0);
+        let count = tape.events.len();
         let time = |event: usize| format!("{:.3}", tape.events[event].0.seconds());
         let shown = around(current, count, height);
         let time_width = widest(shown.clone().map(time));
@@ -114,7 +116,8 @@ impl Screen {
     }
 
     pub(super) fn draw_servers(&self, frame: &mut Frame, area: Rect) {
-        let ((width, height), current) = (room(area), self.server().index());
+        let (width, height) = room(area);
+        let current = self.server().index();
         let count = self.session.tape.world.network().servers.len();
         let shown = around(current, count, height);
         let servers: Vec<_> =
@@ -179,7 +182,8 @@ impl Screen {
         let metrics = self.session.metrics();
         let column = widest(metrics.iter().map(|(key, value)| format!("{key} {value}")));
         let columns = ((width + 2) / (column + 2)).max(1);
-        let (column, height) = ((width + 2) / columns - 2, metrics.len().div_ceil(columns));
+        let column = (width + 2) / columns - 2;
+        let height = metrics.len().div_ceil(columns);
         let cell = |(key, value): &(String, String)| {
             format!("{} {value}  ", fit(key, column.saturating_sub(value.width() + 1)))
         };

@@ -21,7 +21,8 @@ pub(super) fn fit(text: &str, width: usize) -> String {
 pub(super) fn wrap(text: &str, width: usize) -> Vec<String> {
     let mut rest = text.trim_start_matches(' ');
     let first_indent = (text.len() - rest.len()).min(width / 2);
-    let (mut rows, mut indent) = (Vec::new(), first_indent);
+    let mut rows = Vec::new();
+    let mut indent = first_indent;
     loop {
         let end = fitting(rest, width.saturating_sub(indent)).max(rest.ceil_char_boundary(1));
         let is_clean = end == rest.len() || rest[end..].starts_with(' ');

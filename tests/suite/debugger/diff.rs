@@ -18,7 +18,8 @@ fn walkthroughs() -> Sandbox {
 #[test]
 fn policies_part_at_the_first_transcode_and_both_are_explained() {
     let sandbox = walkthroughs();
-    let (text, json) = (sandbox.stdout(&DIFF), sandbox.json(&DIFF));
+    let text = sandbox.stdout(&DIFF);
+    let json = sandbox.json(&DIFF);
     assert_eq!((&json["schema"], &json["first_difference"]["request"]), (&json!(1), &json!(3)));
     for side in ["a", "b"] {
         let (explanation, mut fields) = sandbox.explain(&format!("{side}.jsonl"), 3);

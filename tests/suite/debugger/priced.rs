@@ -8,7 +8,8 @@ use crate::support::{Sandbox, assert_mentions, events_of, json_lines};
 
 #[test]
 fn an_explanation_has_the_charges_the_verdict_and_the_victims_values_of_the_trace() {
-    let (sandbox, sample) = (Sandbox::new(), sample("trace-priced"));
+    let sandbox = Sandbox::new();
+    let sample = sample("trace-priced");
     let lines = json_lines(&sandbox.read(&sample));
     let mut texts = String::new();
     for request in events_of(&lines, "request") {
@@ -40,7 +41,8 @@ fn an_explanation_has_the_charges_the_verdict_and_the_victims_values_of_the_trac
 
 #[test]
 fn values_and_verdicts_are_no_steps_but_show_in_the_caches() {
-    let (sandbox, sample) = (Sandbox::new(), sample("trace-priced"));
+    let sandbox = Sandbox::new();
+    let sample = sample("trace-priced");
     let lines = json_lines(&sandbox.read(&sample));
     let notes = events_of(&lines, "value").chain(events_of(&lines, "verdict")).count();
     let last = format!("event {} at", lines.len() - 1 - notes);
@@ -69,7 +71,8 @@ fn a_curator_of_the_users_own_is_explained_in_its_own_words_and_values() {
     struct Nostalgic(Vec<Stream>);
     impl Curator for Nostalgic {
         fn delivered(&mut self, stream: &Stream, state: &State, keeping: &mut Keeping) {
-            let (home, version) = (stream.request.home, stream.request.version);
+            let home = stream.request.home;
+            let version = stream.request.version;
             if state.room(home) < stream.bytes {
                 keeping.evict(self.0.pop().unwrap().video, version);
             }

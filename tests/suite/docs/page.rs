@@ -40,8 +40,10 @@ impl Page {
 
     pub fn read(name: &str) -> Self {
         let text = read(&root().join(name));
-        let (mut blocks, mut prose) = (Vec::new(), Vec::new());
-        let (mut comment, mut follows_prose) = ("", false);
+        let mut blocks = Vec::new();
+        let mut prose = Vec::new();
+        let mut comment = "";
+        let mut follows_prose = false;
         let mut lines = text.lines().map(str::trim_end).zip(1..);
         while let Some((line, number)) = lines.next() {
             if let Some(language) = line.trim_start().strip_prefix("```") {

@@ -97,7 +97,8 @@ fn a_journal_cut_anywhere_costs_only_the_run_that_was_cut() {
     let sandbox = Sandbox::new();
     sandbox.stdout(&sweep(&["--out=whole"]));
     on_a_small_disk(&sandbox, 64, &sweep(&["--out=out"]));
-    let (identity, journal) = (sandbox.read("out/experiment.json"), sandbox.read("out/runs.jsonl"));
+    let identity = sandbox.read("out/experiment.json");
+    let journal = sandbox.read("out/runs.jsonl");
     let (end, _) = journal.match_indices('\n').nth(1).unwrap();
     for (length, kept) in [(0, 0), (1, 0), (end - 40, 1), (end, 1), (end + 1, 2), (end + 9, 2)] {
         fs::remove_dir_all(sandbox.path("out")).unwrap();

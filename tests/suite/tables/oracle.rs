@@ -15,7 +15,8 @@ fn a_binary_trace_gives_the_same_requests_as_its_table() {
     let table: String =
         rows().iter().map(|(time, id, size)| format!("{time},{id},{size}\n")).collect();
     let table = format!("time,video,size\n{table}");
-    let (expected, binary) = (requests(&table, json!({})), oracle_general(&rows()));
+    let expected = requests(&table, json!({}));
+    let binary = oracle_general(&rows());
     for bytes in [gzip(&binary), zstd(&binary), binary] {
         assert!(requests(bytes, json!({})) == expected);
     }

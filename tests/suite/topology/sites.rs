@@ -87,8 +87,8 @@ fn cells_are_sites_and_a_comma_in_a_coordinate_marks_decimals() {
 
 #[test]
 fn single_sites_have_settings_of_their_own() {
-    let (sandbox, own) =
-        (with_file(TOWNS), "network.stations=[{name: e1, access: {latency: 1 ms}}]");
+    let sandbox = with_file(TOWNS);
+    let own = "network.stations=[{name: e1, access: {latency: 1 ms}}]";
     assert_latencies(&network(&sandbox, &[own]), "access", &[5.0, 1.0, 5.0, 5.0, 5.0, 5.0]);
     let moved = arguments(&["check", "net.yaml"], &[own, "network.stations.e1.server=w1"]);
     sandbox.assert_refused(&moved, &["nearest server"]);

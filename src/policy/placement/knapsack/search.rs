@@ -48,7 +48,9 @@ pub(super) fn improve(relaxation: &Relaxation, work_limit: usize) -> Solution {
 
     let mut partials = vec![Partial { room, gain: 0.0, link: None, fresh: None }];
     let mut trail: Vec<(u32, Option<u32>)> = Vec::new();
-    let (mut best_link, mut work, mut gap) = (None, 0, 0.0);
+    let mut best_link = None;
+    let mut work = 0;
+    let mut gap = 0.0;
     for (loss_rate, round) in rounds {
         partials.retain(|partial| partial.bound(*price, loss_rate) > best + tolerance);
         let open = round.filter(|&change| ceiling - changes[change].loss > best + tolerance);

@@ -38,7 +38,8 @@ fn by_table(groups: &[Vec<Item>], capacity: u64) -> f64 {
 /// Values are unrelated to sizes, often tied, close to the sizes or equal to them.
 fn instance(seed: u64, most_groups: u64, size_limit: u64) -> (Vec<Vec<Item>>, u64) {
     let mut below = numbers(seed);
-    let (count, width) = (below(most_groups + 1), 1 + below(3));
+    let count = below(most_groups + 1);
+    let width = 1 + below(3);
     let capacity = below(count * size_limit / 2 + 1);
     let mut item = || {
         let size = below(size_limit);

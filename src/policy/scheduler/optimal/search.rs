@@ -110,7 +110,8 @@ impl<'a> Search<'a> {
         let first = self.seats.len();
         let least = ways.iter().map(|way| self.prices.priced(way)).fold(f64::MAX, f64::min);
         for (index, (way, unmoved)) in ways.iter().zip(streams).enumerate() {
-            let (cost, regret) = (way.cost as f64, self.prices.priced(way) - least);
+            let cost = way.cost as f64;
+            let regret = self.prices.priced(way) - least;
             self.seats.push(Seat { way, place: (class, index), cost, regret, unmoved });
             self.root.regret += regret * unmoved as f64;
             self.tolerance = self.tolerance.max(TIE * (self.root.cost + cost + regret));
@@ -172,7 +173,8 @@ impl<'a> Search<'a> {
         let change = |step: &Move| self.seats[step.to].regret - self.seats[step.from].regret;
         self.moves.sort_by(|a, b| change(a).total_cmp(&change(b)));
         for (index, step) in self.moves.iter().enumerate() {
-            let (from, to) = (self.seats[step.from].way, self.seats[step.to].way);
+            let from = self.seats[step.from].way;
+            let to = self.seats[step.to].way;
             let relieved =
                 from.uses.iter().filter(|used| to.amount_of(used.resource) < used.amount);
             let cheaper = (to.cost < from.cost).then_some(self.resources.room.len());
@@ -205,12 +207,13 @@ impl<'a> Search<'a> {
         if self.is_beaten(node.sunk) {
             return;
         }
-        let (list, spent_before) =
-            (overfull.unwrap_or(self.resources.room.len()), self.spent.len());
+        let list = overfull.unwrap_or(self.resources.room.len());
+        let spent_before = self.spent.len();
         for position in 0..self.branches[list].len() {
             let index = self.branches[list][position];
             let Move { from, to, spent } = self.moves[index];
-            let (from, to) = (&self.seats[from], &self.seats[to]);
+            let from = &self.seats[from];
+            let to = &self.seats[to];
             if spent || from.unmoved == 0 || self.is_beaten(node.sunk + to.regret) {
                 continue;
             }
@@ -237,7 +240,8 @@ impl<'a> Search<'a> {
 
     fn explore_after(&mut self, index: usize, node: Node) {
         let Move { from, to, .. } = self.moves[index];
-        let (left, taken) = (self.seats[from].way, self.seats[to].way);
+        let left = self.seats[from].way;
+        let taken = self.seats[to].way;
         self.seats[from].unmoved -= 1;
         self.resources.release(left);
         self.resources.take(taken);

@@ -49,7 +49,8 @@ pub(super) struct Resources {
 impl Resources {
     /// In the order of the outcome table, and without those that another makes pointless.
     pub fn ways(&mut self, options: &Options<'_>) -> (Vec<Way>, Vec<Delivery>) {
-        let (world, request) = (options.state().world(), options.request());
+        let world = options.state().world();
+        let request = options.request();
         // Every option takes the same of the access link, so no move can make room there.
         if options.is_access_full() {
             return Default::default();
@@ -74,8 +75,8 @@ impl Resources {
 
     /// `None` if `delivery` would not fit an empty network.
     pub fn way(&mut self, world: &World, request: &Request, delivery: &Delivery) -> Option<Way> {
-        let (network, bitrate) =
-            (world.network(), world.catalog().bitrate(request.video, request.version));
+        let network = world.network();
+        let bitrate = world.catalog().bitrate(request.video, request.version);
         let mut uses = Vec::new();
         if let Some(server) = delivery.transcoder {
             let budget = Some(network.server(server).budget)
