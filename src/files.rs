@@ -1,7 +1,9 @@
 //! Writes files so that a reader finds the old content or the new, never a part.
 
+use std::collections::BTreeSet;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use tempfile::NamedTempFile;
 
@@ -10,10 +12,35 @@ use crate::error::{Error, Result};
 /// Starts the name of a file that is not finished yet.
 pub(crate) const UNFINISHED_PREFIX: &str = ".mecsim-unfinished-";
 
+/// The temporary paths of the files that this process is writing.
+static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// An entry of [`UNFINISHED`], for as long as it lives.
+struct Listing(PathBuf);
+
+impl Drop for Listing {
+    fn drop(&mut self) {
+        unfinished().remove(&self.0);
+    }
+}
+
+/// Removes every file that is being written, for a process about to exit without unwinding.
+pub(crate) fn abandon_all() {
+    let paths = unfinished();
+    paths.iter().for_each(|path| _ = std::fs::remove_file(path));
+    // The lock is kept, so that no other thread starts a file before the exit.
+    std::mem::forget(paths);
+}
+
 /// A file that takes its name only when it is finished. Dropped before that, it leaves nothing.
 pub(crate) struct AtomicFile {
     path: PathBuf,
     writer: BufWriter<NamedTempFile>,
+    _listing: Listing,
 }
 
 impl AtomicFile {
@@ -25,10 +52,16 @@ impl AtomicFile {
         // A temporary file is private by default; this one should follow the umask.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        let mut listed = unfinished();
         let file = std::fs::create_dir_all(folder)
             .and_then(|()| builder.prefix(UNFINISHED_PREFIX).tempfile_in(folder));
         let file = file.map_err(|cause| Error::unwritable(path, &cause))?;
-        Ok(Self { path: path.to_owned(), writer: BufWriter::with_capacity(1 << 16, file) })
+        listed.insert(file.path().to_owned());
+        Ok(Self {
+            path: path.to_owned(),
+            _listing: Listing(file.path().to_owned()),
+            writer: BufWriter::with_capacity(1 << 16, file),
+        })
     }
 
     pub fn finish(self) -> Result<()> {
@@ -58,6 +91,12 @@ pub(crate) fn write(
     let mut file = AtomicFile::create(path)?;
     content(&mut file).map_err(|cause| Error::unwritable(path, &cause))?;
     file.finish()
+}
+
+/// Makes the names in `folder` outlast a power cut, as syncing a file does its content. Windows and
+/// some network file systems cannot sync a folder, so failing to is no error.
+pub(crate) fn sync_folder(folder: &Path) {
+    _ = std::fs::File::open(folder).and_then(|folder| folder.sync_all());
 }
 
 /// Whether `path` is a plain file that is empty or begins with `signature`.

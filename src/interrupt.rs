@@ -1,6 +1,7 @@
-//! Ctrl-C. It is meant for the whole process, so one flag serves all work that can stop early.
+//! Ctrl-C, SIGTERM and a hang-up. Each is meant for the whole process, so one flag serves all work
+//! that can stop early.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicU8, Ordering};
 use std::time::Duration;
 
 #[cfg(unix)]
@@ -8,45 +9,74 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use crate::error::{Error, Result};
 
-pub(crate) const EXIT_STATUS: u8 = 130;
+const SIGINT: u8 = 2;
 
 /// How long work gets to notice and tidy up before the process ends without it.
 const GRACE: Duration = Duration::from_millis(1_500);
 
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+/// The number of the first signal that came, or 0.
+static SIGNAL: AtomicU8 = AtomicU8::new(0);
 
 pub(crate) fn check() -> Result<()> {
-    if INTERRUPTED.load(Ordering::Relaxed) { Err(Error::interrupted()) } else { Ok(()) }
+    if SIGNAL.load(Ordering::Relaxed) == 0 { Ok(()) } else { Err(Error::interrupted()) }
 }
 
-/// Makes Ctrl-C fail [`check`] instead of killing the process at once.
-pub(crate) fn listen() {
+/// What a shell reports for a process that the signal ended.
+pub(crate) fn exit_status() -> u8 {
+    match SIGNAL.load(Ordering::Relaxed) {
+        0 => 128 + SIGINT,
+        number => 128 + number,
+    }
+}
+
+/// Makes the signals fail [`check`] instead of killing the process at once. `tidy` is called if
+/// the process has to end without waiting for its work.
+pub(crate) fn listen(tidy: fn()) {
     #[cfg(unix)]
-    stop_on(SignalKind::interrupt());
+    {
+        stop_on(SignalKind::interrupt(), tidy);
+        stop_on(SignalKind::terminate(), tidy);
+        // A handler would undo `nohup`.
+        if !may_ignore_hang_up() {
+            stop_on(SignalKind::hangup(), tidy);
+        }
+    }
     #[cfg(not(unix))]
-    std::thread::spawn(|| runtime()?.block_on(tokio::signal::ctrl_c()).map(|()| stop()));
+    std::thread::spawn(move || {
+        runtime()?.block_on(tokio::signal::ctrl_c()).map(|()| stop(SIGINT, tidy))
+    });
 }
 
-/// Makes SIGTERM and a hang-up act as Ctrl-C does, for work that has a terminal to restore.
-pub(crate) fn include_termination() {
-    #[cfg(unix)]
-    [SignalKind::terminate(), SignalKind::hangup()].into_iter().for_each(stop_on);
+/// Linux lists the signals that are ignored. Elsewhere, `nohup` leaves no output on a terminal.
+#[cfg(unix)]
+fn may_ignore_hang_up() -> bool {
+    use std::io::{IsTerminal, stderr, stdout};
+
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    match mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
+        // SIGHUP is signal 1, and so the lowest bit.
+        Some(ignored) => ignored & 1 == 1,
+        None => !stdout().is_terminal() && !stderr().is_terminal(),
+    }
 }
 
 /// The handler is in place on return, however late its thread starts.
 #[cfg(unix)]
-fn stop_on(kind: SignalKind) {
+fn stop_on(kind: SignalKind, tidy: fn()) {
     let Ok(runtime) = runtime() else { return };
     let Ok(mut signals) = runtime.block_on(async { signal(kind) }) else { return };
-    std::thread::spawn(move || runtime.block_on(signals.recv()).inspect(|()| stop()));
+    let number = kind.as_raw_value() as u8;
+    std::thread::spawn(move || runtime.block_on(signals.recv()).inspect(|()| stop(number, tidy)));
 }
 
 fn runtime() -> std::io::Result<tokio::runtime::Runtime> {
     tokio::runtime::Builder::new_current_thread().enable_io().build()
 }
 
-fn stop() -> ! {
-    INTERRUPTED.store(true, Ordering::Relaxed);
+fn stop(number: u8, tidy: fn()) -> ! {
+    _ = SIGNAL.compare_exchange(0, number, Ordering::Relaxed, Ordering::Relaxed);
     std::thread::sleep(GRACE);
-    std::process::exit(EXIT_STATUS.into())
+    tidy();
+    std::process::exit(exit_status().into())
 }

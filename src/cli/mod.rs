@@ -28,7 +28,7 @@ Examples:
   mecsim new > mine.yaml                start a scenario of your own
   mecsim run mine.yaml --sweep network.storage=5%,10%,20%
 
-Exit status: 0 done, 1 a run or a write failed, 2 bad input, 130 interrupted.";
+Exit status: 0 done, 1 a run or a write failed, 2 bad input, 130 interrupted, 143 terminated.";
 
 /// Simulates video caching and transcoding at the mobile edge.
 #[derive(Parser)]
@@ -105,7 +105,7 @@ impl Command {
 /// Does what the process's arguments say.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    interrupt::listen();
+    interrupt::listen(crate::files::abandon_all);
     if cli.verbose {
         tracing_subscriber::fmt()
             .with_writer(std::io::stderr)
@@ -118,6 +118,6 @@ pub fn main() -> ExitCode {
     ExitCode::from(match error.kind() {
         ErrorKind::Failed => 1,
         ErrorKind::BadInput => 2,
-        ErrorKind::Interrupted => interrupt::EXIT_STATUS,
+        ErrorKind::Interrupted => interrupt::exit_status(),
     })
 }

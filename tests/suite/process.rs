@@ -56,32 +56,73 @@ fn two_million_requests_run_in_24_megabytes() {
 }
 
 #[cfg(unix)]
-#[test]
-fn ctrl_c_stops_a_run_and_leaves_no_partial_trace() {
-    use std::process::Command;
+mod signals {
+    use std::process::{Child, Command, Stdio};
     use std::time::{Duration, Instant};
+
+    use crate::support::{PATIENCE, Sandbox};
+
+    const ENDLESS: [&str; 6] = [
+        "run",
+        "small.yaml",
+        "--policy=jccp",
+        "--trace=run.jsonl.zst",
+        "--set=workload.requests=100000000000",
+        "--set=workload.rate=100/s",
+    ];
 
     fn eventually(mut holds: impl FnMut() -> bool) -> bool {
         let start = Instant::now();
-        while !holds() && start.elapsed() < crate::support::PATIENCE {
+        while !holds() && start.elapsed() < PATIENCE {
             std::thread::sleep(Duration::from_millis(5));
         }
         holds()
     }
 
-    let sandbox = Sandbox::new();
-    let endless = ["--set=workload.requests=100000000000", "--set=workload.rate=100/s"];
-    let args = [&["run", "small.yaml", "--policy=jccp", "--trace=run.jsonl.zst"], &endless[..]];
-    let mut child = sandbox.command(&args.concat()).spawn().unwrap();
-    // The trace's temporary file shows that the run has begun.
-    let has_begun =
-        eventually(|| sandbox.list(".").len() > 1 || child.try_wait().unwrap().is_some());
-    let signal = format!("kill -INT {}", child.id());
-    Command::new("sh").args(["-c", &signal]).status().unwrap();
-    let has_stopped = eventually(|| child.try_wait().unwrap().is_some());
-    child.kill().unwrap();
-    let output = child.wait_with_output().unwrap();
-    assert!(has_begun && has_stopped);
-    assert_eq!(output.status.code(), Some(130), "{output:?}");
-    assert_eq!(sandbox.list("."), ["small.yaml"]);
+    /// Sends `signals` once the trace is begun. Gives the exit status, and checks that no file is left.
+    #[track_caller]
+    fn stop(sandbox: &Sandbox, mut child: Child, signals: &[&str]) -> Option<i32> {
+        // The trace's temporary file shows that the run has begun.
+        let has_begun =
+            eventually(|| sandbox.list(".").len() > 1 || child.try_wait().unwrap().is_some());
+        for signal in signals {
+            let kill = format!("kill -{signal} {}", child.id());
+            Command::new("sh").args(["-c", &kill]).status().unwrap();
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        let has_stopped = eventually(|| child.try_wait().unwrap().is_some());
+        child.kill().unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert!(has_begun && has_stopped, "{output:?}");
+        assert_eq!(sandbox.list("."), ["small.yaml"], "{signals:?}");
+        output.status.code()
+    }
+
+    /// mecsim as `launcher` starts it.
+    #[cfg(target_os = "linux")]
+    fn launch(sandbox: &Sandbox, launcher: &[&str]) -> Child {
+        let mut command = Command::new(launcher[0]);
+        command.args(&launcher[1..]).arg(env!("CARGO_BIN_EXE_mecsim")).args(ENDLESS);
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.current_dir(sandbox.path(".")).spawn().unwrap()
+    }
+
+    #[test]
+    fn a_signal_stops_a_run_and_leaves_no_partial_trace() {
+        for (signal, status) in [("INT", 130), ("TERM", 143)] {
+            let sandbox = Sandbox::new();
+            let child = sandbox.command(&ENDLESS).spawn().unwrap();
+            assert_eq!(stop(&sandbox, child, &[signal]), Some(status));
+        }
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn so_does_a_hang_up_except_under_nohup() {
+        let sandbox = Sandbox::new();
+        // The tests themselves may be running under `nohup`.
+        let child = launch(&sandbox, &["env", "--default-signal=HUP"]);
+        assert_eq!(stop(&sandbox, child, &["HUP"]), Some(129));
+        assert_eq!(stop(&sandbox, launch(&sandbox, &["nohup"]), &["HUP", "TERM"]), Some(143));
+    }
 }

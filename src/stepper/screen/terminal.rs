@@ -48,7 +48,6 @@ pub(crate) fn show(session: Session) -> Result<()> {
         |cause| Error::failed(format!("cannot use the terminal: {cause}")).help("add --plain");
     let has_colour = env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     let mut screen = Screen::new(session, has_colour);
-    interrupt::include_termination();
     let _restore = RestoreOnDrop;
     // Dropping it would panic after a hang-up, when it reports that the cursor cannot be shown.
     let mut terminal = ManuallyDrop::new(ratatui::try_init().map_err(broken)?);
