@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::curve::Test;
 use crate::text::rounded;
 
 pub(super) const RULES: &str = "\
@@ -9,8 +10,8 @@ A claim holds when our figure is in the range that it needs. A paper's number ne
 tenth of it, either way, or within a quarter where the paper says \"about\". An order or a trend \
 needs all its comparisons, made at each point or step of the sweep unless it names some: \
 \"beats\", \"rises\" and \"falls\" need the 95% interval of the paired difference clear of zero, \
-and \"never\" fails only where it is clear on the wrong side. Where a percentage can be read in two \
-ways, each reading has a row.";
+and \"never\" fails only where it is clear on the wrong side. It does not count a tie in every \
+replication, which could not fail. Where a percentage can be read in two ways, each reading has a row.";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Unit {
@@ -74,8 +75,8 @@ impl Says {
         self.within(all..=all, Unit::Comparisons, agreeing as f64)
     }
 
-    pub fn never(self, comparisons: impl IntoIterator<Item = bool>) -> Claim {
-        self.always(comparisons.into_iter().map(|happens| !happens))
+    pub fn never(self, comparisons: impl IntoIterator<Item = Test>) -> Claim {
+        self.always(comparisons.into_iter().map(|test| !test.happened()))
     }
 }
 

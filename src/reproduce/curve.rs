@@ -29,6 +29,25 @@ impl Sample {
         let difference = self.minus(other).estimate();
         difference.is_some_and(|Estimate { mean, margin }| margin.is_some_and(|half| mean > half))
     }
+
+    /// As [`exceeds`](Self::exceeds), but `None` where that tests nothing: the two are the same in
+    /// every replication, as when a policy makes no use of what is swept, or there is no interval.
+    fn tested_excess(&self, other: &Self) -> Option<bool> {
+        let Estimate { mean, margin } = self.minus(other).estimate()?;
+        let half = margin?;
+        let rounding = 1e-12 * self.mean().abs();
+        (mean.abs() > rounding || half > rounding).then_some(mean > half)
+    }
+}
+
+/// Whether something happened that could have. A claim of "never" takes only these, since a tie
+/// would agree with it for free.
+pub(super) struct Test(bool);
+
+impl Test {
+    pub fn happened(&self) -> bool {
+        self.0
+    }
 }
 
 /// Reads a metric, times `scale`.
@@ -116,6 +135,22 @@ impl Curve {
         self.points.windows(2).map(|step| step[0].1.exceeds(&step[1].1))
     }
 
+    /// Whether it is significantly above `other`, at each point where it could be.
+    pub fn ever_above<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Test> {
+        let pairs = self.samples().zip(other.samples());
+        pairs.filter_map(|(own, other)| own.tested_excess(other)).map(Test)
+    }
+
+    /// Whether it rises significantly, at each step where it could.
+    pub fn ever_rises(&self) -> impl Iterator<Item = Test> {
+        self.points.windows(2).filter_map(|step| step[1].1.tested_excess(&step[0].1)).map(Test)
+    }
+
+    /// Whether it falls significantly, at each step where it could.
+    pub fn ever_falls(&self) -> impl Iterator<Item = Test> {
+        self.points.windows(2).filter_map(|step| step[0].1.tested_excess(&step[1].1)).map(Test)
+    }
+
     /// Whether its highest point is significantly above both ends.
     pub fn peaks(&self) -> bool {
         let top = self.samples().max_by(|a, b| a.mean().total_cmp(&b.mean()));
@@ -133,4 +168,23 @@ pub(super) fn percent_more(own: f64, other: f64) -> f64 {
 
 pub(super) fn percent_less(own: f64, other: f64) -> f64 {
     -percent_more(own, other)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_step_that_could_fall_is_tested() {
+        let samples = [
+            [Some(5.0), Some(7.0)],
+            [Some(5.0), Some(7.0)], // the same
+            [Some(4.0), Some(6.0)], // lower in each replication
+            [Some(5.0), Some(5.0)], // the same only in the mean
+            [Some(1.0), None],      // no interval
+        ];
+        let points = samples.map(|values| (0.0, Sample(values.into()))).into();
+        let curve = Curve { name: String::new(), points };
+        assert_eq!(Vec::from_iter(curve.ever_falls().map(|test| test.happened())), [true, false]);
+    }
 }

@@ -64,7 +64,7 @@ fn claims(results: &[Results]) -> Vec<Claim> {
         Says("3", "jccp beats both baselines in hits, delay and traffic")
             .always(leads(&by_storage)),
         Says("3", "More storage never harms a policy")
-            .never(by_storage.iter().flatten().flat_map(Curve::falls)),
+            .never(by_storage.iter().flatten().flat_map(Curve::ever_falls)),
         Says("3b", "jccp's delay is slightly above the optimum's (20% storage)").within(
             0.0..=10.0,
             Percent,
@@ -78,7 +78,7 @@ fn claims(results: &[Results]) -> Vec<Claim> {
         Says("4", "jccp beats both baselines in hits, delay and traffic")
             .always(leads(&by_transcoder)),
         Says("4", "A larger transcoder never harms a policy")
-            .never(by_transcoder.iter().flatten().flat_map(Curve::falls)),
+            .never(by_transcoder.iter().flatten().flat_map(Curve::ever_falls)),
         Says("4b", "jccp's delay equals the optimum's at 50 Mbps").within(
             -2.0..=2.0,
             Percent,

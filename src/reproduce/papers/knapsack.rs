@@ -5,7 +5,7 @@ use crate::experiment::{Results, Run};
 use crate::report::chart::{Axis, Bar, Bars, Panel, Style};
 use crate::reproduce::claim::Unit::{Percent, Points};
 use crate::reproduce::claim::{Claim, Says};
-use crate::reproduce::curve::{Curve, metric, percent_more};
+use crate::reproduce::curve::{Curve, Test, metric, percent_more};
 use crate::reproduce::draw::{figure, lines};
 
 pub(super) const PAPER: Paper = Paper {
@@ -43,8 +43,8 @@ fn genres(results: &Results) -> [Curve; 5] {
 }
 
 /// Whether each baseline beats `knapsack`, at each point.
-fn defeats([knapsack, baselines @ ..]: &[Curve; 4]) -> impl Iterator<Item = bool> {
-    baselines.iter().flat_map(|baseline| baseline.above(knapsack))
+fn defeats([knapsack, baselines @ ..]: &[Curve; 4]) -> impl Iterator<Item = Test> {
+    baselines.iter().flat_map(|baseline| baseline.ever_above(knapsack))
 }
 
 fn claims(results: &[Results]) -> Vec<Claim> {

@@ -38,7 +38,7 @@ fn claims(results: &[Results]) -> Vec<Claim> {
     let storage_cuts = cuts(&by_storage);
     vec![
         Says("2", "tca-c is never beaten in delay, at any peer rate")
-            .never(by_rate[1..].iter().flat_map(|other| by_rate[0].above(other))),
+            .never(by_rate[1..].iter().flat_map(|other| by_rate[0].ever_above(other))),
         Says("2", "It cuts tca-i's delay by up to 40%").stated(40.0, Percent, rate_cuts[0]),
         Says("2", "It cuts greedy's delay by up to 38%").stated(38.0, Percent, rate_cuts[1]),
         Says("3", "tca-c beats both at every storage").always(leads(&by_storage)),

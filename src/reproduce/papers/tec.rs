@@ -59,7 +59,7 @@ fn claims(results: &[Results]) -> Vec<Claim> {
     let gain = |curves: &[Curve; 4], policy: usize| curves[policy].greatest(&curves[3], points);
     vec![
         Says("2a", "tec11 is never beaten in byte hit ratio")
-            .never(even[1..].iter().flat_map(|other| other.above(tec11))),
+            .never(even[1..].iter().flat_map(|other| other.ever_above(tec11))),
         Says("2a", "It gains about 30% on lru: in points").about(30.0, Points, gain(&even, 0)),
         Says("2a", "It gains about 30% on lru: as a share").about(
             30.0,

@@ -64,7 +64,7 @@ fn claims(results: &[Results]) -> Vec<Claim> {
             .always(by_storage.iter().flat_map(Curve::rises)),
         Says("4-3", "trc beats the other three at every threshold").always(leads(&by_threshold)),
         Says("4-3", "A higher threshold never helps trc or rca")
-            .never(by_threshold[..2].iter().flat_map(Curve::rises)),
+            .never(by_threshold[..2].iter().flat_map(Curve::ever_rises)),
         Says("4-3", "From 0.3 to 0.9, rca's saving falls more than trc's")
             .always([loss(&by_threshold[1]).exceeds(&loss(&by_threshold[0]))]),
         Says("4-4", "Direct and transcoded savings rise with storage")
