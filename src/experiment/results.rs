@@ -1,5 +1,6 @@
 //! What the runs measured.
 
+use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
 use super::Bound;
@@ -7,6 +8,7 @@ use crate::metrics::{Estimate, Measured, Metrics};
 use crate::scenario::Params;
 
 /// One policy at one point of the sweep, in one replication.
+// Saved runs are read back, so a field that is added, at any depth, needs `#[serde(default)]`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Run {
     pub(crate) policy: String,
@@ -40,6 +42,13 @@ impl Run {
     /// Each server's name, with the figures of its own requests and its transcoder.
     pub fn servers(&self) -> impl Iterator<Item = (&str, &Metrics)> {
         self.measured.servers.iter().map(|server| (server.server.as_str(), &server.metrics))
+    }
+
+    /// The key of every metric that any of `runs` has, in the order of the one that has most.
+    pub(crate) fn metric_keys(runs: &[Self]) -> IndexSet<&str> {
+        let fullest = runs.iter().max_by_key(|run| run.metrics().iter().count());
+        let metrics = fullest.into_iter().chain(runs).flat_map(|run| run.metrics().iter());
+        metrics.map(|(key, _)| key).collect()
     }
 }
 

@@ -1,8 +1,8 @@
-//! Notices a warm-up that was too short.
+//! Notices what casts doubt on results, such as a warm-up that was too short.
 
 use indexmap::IndexSet;
 
-use super::{Bound, Group, Results};
+use super::{Bound, Group, Results, Run};
 use crate::metrics::Estimate;
 
 /// A smaller rise in the hit ratio changes no conclusion.
@@ -37,8 +37,29 @@ impl Results {
                 "a run had no request to count; lengthen the workload or shorten its warm-up"
                     .to_owned()
             }))
+            .chain(self.missing_metrics())
             .chain(Bound::all_caveats(&self.bounds))
+            .chain(self.passed_bounds())
             .collect()
+    }
+
+    /// The runs of one point have the same metrics, unless a release added some between them.
+    fn missing_metrics(&self) -> Option<String> {
+        let mut missing = IndexSet::new();
+        for point in self.runs.chunk_by(|a, b| a.params == b.params) {
+            let keys = Run::metric_keys(point);
+            for run in point.iter().filter(|run| run.metrics().iter().count() < keys.len()) {
+                let own = Run::metric_keys(std::slice::from_ref(run));
+                missing.extend(keys.difference(&own).map(|key| format!("`{key}`")));
+            }
+        }
+        (!missing.is_empty()).then(|| {
+            format!(
+                "runs that an earlier release saved lack {}; means are over the other runs, and a \
+                 new folder would have every figure",
+                Vec::from_iter(missing).join(", ")
+            )
+        })
     }
 }
 

@@ -15,6 +15,11 @@ pub(super) const MEANING: &str = "Where its assumptions hold, no policy passes t
                                   long run. Cold caches stay short of it, and each figure is the \
                                   best on its own.";
 
+/// Why results pass their bound, as sentences to stand below the table that shows it.
+pub(super) fn reasons(results: &Results) -> impl Iterator<Item = String> {
+    results.passed_bounds().into_iter().map(|reason| format!("In at least one run, {reason}."))
+}
+
 pub(crate) fn write_table(out: &mut dyn Write, name: &str, bounds: &[Bound]) -> io::Result<()> {
     let largest = |of: fn(&Best) -> Option<f64>| {
         bounds.iter().filter_map(|bound| of(&bound.mean)).reduce(f64::max)

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::experiment::Results;
+use crate::experiment::{Results, Run};
 use crate::text::{guarded, printable_json};
 
 /// The version of every JSON document that this release writes, and the newest that it reads.
@@ -66,7 +66,7 @@ impl Results {
         write!(out, "{{\"schema\":{SCHEMA}")?;
         write_member(&mut out, "runs", &self.runs)?;
         if !self.bounds.is_empty() {
-            write_member(&mut out, "bounds", &self.bounds)?;
+            write_member(&mut out, "bounds", self.explained_bounds())?;
         }
         out.write_all(b"}\n")
     }
@@ -74,7 +74,7 @@ impl Results {
     /// Writes what `mecsim run --format csv` prints.
     pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
         let Some(first) = self.runs.first() else { return writeln!(out, "policy,replication") };
-        let keys: Vec<&str> = first.metrics().iter().map(|(key, _)| key).collect();
+        let keys = Run::metric_keys(&self.runs);
         let mut csv = Csv::new(&mut out);
         csv.row(
             ["policy", "replication"]

@@ -20,6 +20,7 @@ impl fmt::Display for Results {
         let measures = Measure::headlines(self);
         let rows = bounds::beside_policies(self, &measures);
         write!(f, "{}", fitted(&rows, &measures, false))?;
+        bounds::reasons(self).try_for_each(|reason| writeln!(f, "\n{}", wrapped(&reason)))?;
         let (distances, bounded) = bounds::distances(self, &measures);
         if !distances.is_empty() {
             let title =

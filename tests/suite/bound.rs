@@ -1,6 +1,7 @@
 //! The bound and `ilp`, against HiGHS, brute force, each other and long runs.
 
 mod commands;
+mod passed;
 
 use mecsim::{Placement, Plan, Planning, Policy, ServerId, Version, VideoId};
 use proptest::prelude::*;

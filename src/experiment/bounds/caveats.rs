@@ -5,9 +5,10 @@ use crate::policy::Policy;
 use crate::scenario::Point;
 use crate::workload::{Source, Warmup};
 
-const TRACE: &str = "the bound takes a trace's counted requests as independent and steady; a \
+// `passed` knows the caveats of a saved bound by their words, so rewording one hides it there.
+pub(super) const TRACE: &str = "the bound takes a trace's counted requests as independent and steady; a \
                      policy that gains from their order can pass it";
-const REDRAW: &str = "the bound is for the first period's popularity, and `redraw` changes that; \
+pub(super) const REDRAW: &str = "the bound is for the first period's popularity, and `redraw` changes that; \
                       it need not hold for the whole run";
 const CAPACITY: &str = "the bound ignores link capacities; that on delay and on backhaul holds \
                         only while no request is rejected";
@@ -15,6 +16,8 @@ const COLD: &str = "the bound is a long-run mean, which caches that start empty 
                     `workload.warmup` leaves their filling out of a run";
 const STOPPED: &str = "the search for the bound stopped at its limit; the bound holds, but a \
                        tighter one may exist";
+const RECOMMENDS: &str = "a policy that recommends can pass the bound: ";
+const LOOKS_AHEAD: &str = "a policy that looks ahead can pass the bound: ";
 
 pub(super) fn of(point: &Point, is_converged: bool) -> Vec<String> {
     let workload = &point.workload;
@@ -32,14 +35,19 @@ pub(super) fn of(point: &Point, is_converged: bool) -> Vec<String> {
         (starts_cold, COLD),
         (!is_converged, STOPPED),
     ];
-    let exempt = |does: &str, which: fn(&Policy) -> bool| {
+    let exempt = |caveat: &str, which: fn(&Policy) -> bool| {
         let names: Vec<&str> =
             point.policies.iter().filter(|policy| which(policy)).map(Policy::name).collect();
-        (!names.is_empty())
-            .then(|| format!("a policy that {does} can pass the bound: {}", names.join(", ")))
+        (!names.is_empty()).then(|| format!("{caveat}{}", names.join(", ")))
     };
     (general.into_iter().filter(|&(applies, _)| applies).map(|(_, caveat)| caveat.to_owned()))
-        .chain(exempt("recommends", |policy| policy.recommend.is_some()))
-        .chain(exempt("looks ahead", Policy::looks_ahead))
+        .chain(exempt(RECOMMENDS, |policy| policy.recommend.is_some()))
+        .chain(exempt(LOOKS_AHEAD, Policy::looks_ahead))
         .collect()
+}
+
+/// Whether `caveats` name `policy` as one that looks ahead.
+pub(super) fn says_looks_ahead(caveats: &[String], policy: &str) -> bool {
+    let mut lists = caveats.iter().filter_map(|caveat| caveat.strip_prefix(LOOKS_AHEAD));
+    lists.any(|names| format!(", {names}, ").contains(&format!(", {policy}, ")))
 }

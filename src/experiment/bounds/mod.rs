@@ -1,6 +1,7 @@
 //! The best that any policy could do, at each point of an experiment.
 
 mod caveats;
+mod passed;
 mod size;
 mod solve;
 

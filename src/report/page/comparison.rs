@@ -35,6 +35,7 @@ pub(super) fn tables(page: &mut Page, results: &Results, measures: &[Measure]) {
     let rows = bounds::beside_policies(results, measures);
     let caption = format!("All results ({})", extent(rows.len()));
     page.table(&caption, &table(&rows, measures, false));
+    bounds::reasons(results).for_each(|reason| page.paragraph(&reason));
     let (distances, bounded) = bounds::distances(results, measures);
     if !distances.is_empty() {
         page.paragraph(bounds::MEANING);
