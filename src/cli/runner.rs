@@ -1,12 +1,14 @@
 //! Does an experiment's runs for a user: with a progress bar, saving each, and resuming.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::output;
 use super::progress::{self, Bar};
 use crate::error::{Error, ErrorKind, Result};
-use crate::experiment::{Experiment, Job, Manifest, Results, Shard, Store, Traces};
+use crate::experiment::{
+    Experiment, Job, Manifest, Outdated, Results, Run, Shard, Store, Traces, spot_checks,
+};
 use crate::lp::Objective;
 use crate::report::folder;
 use crate::text::{counted, grouped};
@@ -38,9 +40,8 @@ impl Runner<'_> {
         if let Some(((folder, _), trace)) = out.as_ref().zip(trace) {
             Store::check_apart(folder, trace)?;
         }
-        let opened = out
-            .map(|(path, command)| Store::open(path, Manifest::new(experiment, shard, command)?))
-            .transpose()?;
+        let opened =
+            out.map(|(path, command)| open(path, experiment, shard, command)).transpose()?;
         let (mut store, mut runs) =
             opened.map_or((None, BTreeMap::new()), |(store, runs)| (Some(store), runs));
         // A saved run is done again only for the sake of its trace, which an old file may not be.
@@ -94,5 +95,63 @@ impl Runner<'_> {
         let failure =
             Error::failed(format!("{} of {} failed", grouped(failed), counted(total, "run")));
         Ok((results, if failed == 0 { Ok(()) } else { Err(failure) }))
+    }
+}
+
+/// Claims a folder, and gives those of its runs that this release would give too.
+fn open(
+    path: &Path,
+    experiment: &Experiment,
+    shard: Shard,
+    command: String,
+) -> Result<(Store, BTreeMap<usize, Run>)> {
+    let manifest = Manifest::new(experiment, shard, command)?;
+    let identity = manifest.identity.clone();
+    Store::open(path, manifest, |revised, saved| {
+        announce_redoing(saved, &revised.policies, "whose results have changed in this release");
+        let mut outdated = Outdated { policies: revised.policies, bounds: false };
+        if revised.readers {
+            let mut checks = spot_checks(&experiment.all_jobs()?, saved, &identity);
+            checks.retain(|job| !outdated.policies.contains(saved[&job.index].policy()));
+            let misread = unconfirmed(experiment, checks, saved)?;
+            announce_redoing(saved, &misread, "since an earlier release misread an input file");
+            outdated.bounds = !misread.is_empty();
+            outdated.policies.extend(misread);
+        }
+        Ok(outdated)
+    })
+}
+
+/// Does `checks` again, and gives the policies of those that come out otherwise than `saved`.
+fn unconfirmed(
+    experiment: &Experiment,
+    checks: Vec<Job>,
+    saved: &BTreeMap<usize, Run>,
+) -> Result<BTreeSet<String>> {
+    if !checks.is_empty() {
+        output::tell(&format!(
+            "checking {}, since this release reads some input files differently",
+            counted(checks.len(), "saved run")
+        ));
+    }
+    let mut policies = BTreeSet::new();
+    let bar = Bar::new();
+    let compare = |job: Job, run: Result<Run>| {
+        let old = &saved[&job.index];
+        if !run?.confirms(old) {
+            policies.insert(old.policy().to_owned());
+        }
+        Ok(())
+    };
+    experiment.execute(checks, &Traces::None, |progress| bar.show(progress), compare)?;
+    Ok(policies)
+}
+
+fn announce_redoing(saved: &BTreeMap<usize, Run>, policies: &BTreeSet<String>, why: &str) {
+    let redone = || saved.values().map(Run::policy).filter(|&name| policies.contains(name));
+    let names = Vec::from_iter(redone().collect::<BTreeSet<_>>());
+    if !names.is_empty() {
+        let runs = counted(redone().count(), "saved run");
+        output::tell(&format!("redoing {runs} of {}, {why}", names.join(", ")));
     }
 }

@@ -7,7 +7,7 @@ use clap::Args;
 use super::arguments::Format;
 use super::{output, run};
 use crate::error::Result;
-use crate::experiment::{Saved, Store, merge};
+use crate::experiment::{Outdated, Saved, Store, merge};
 use crate::report::folder;
 
 /// Draw report.html and the figures again from saved results
@@ -25,8 +25,9 @@ pub(super) struct Report {
 impl Report {
     pub fn execute(self) -> Result<()> {
         let Saved { manifest, results, .. } = Saved::read(&self.folder)?;
-        folder::draw(&self.folder, &results, &manifest.about)?;
+        folder::draw(&self.folder, &results, &manifest)?;
         run::print(&results, self.format)?;
+        output::warn_all(&manifest.warnings());
         output::point_to_report(&self.folder);
         Ok(())
     }
@@ -50,8 +51,16 @@ pub(super) struct Merge {
 impl Merge {
     pub fn execute(self) -> Result<()> {
         let (manifest, results) = merge(&self.shards)?;
-        folder::write(Store::open(&self.out, manifest)?.0, &results)?;
+        let warnings = manifest.warnings();
+        // The merged runs take the place of any that the folder holds.
+        let (store, _) = Store::open(&self.out, manifest, |revised, saved| {
+            let changed = saved.values().filter(|run| revised.may_change(run));
+            let policies = changed.map(|run| run.policy().to_owned()).collect();
+            Ok(Outdated { policies, bounds: true })
+        })?;
+        folder::write(store, &results)?;
         run::print(&results, self.format)?;
+        output::warn_all(&warnings);
         output::point_to_report(&self.out);
         Ok(())
     }

@@ -8,22 +8,27 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 use sha2::{Digest, Sha256};
 
+use super::revisions::Revisions;
 use super::{Experiment, Shard};
 use crate::error::{Error, Result};
 use crate::input::source;
 use crate::interrupt;
+use crate::scenario::Scenario;
 use crate::trace::NetworkLine;
 
 /// The newest format of a folder that this release reads, and the one it writes.
 pub(super) const SCHEMA: u64 = 1;
 const MOST_DRAWN: usize = 3_000;
-const HASH_PREFIX: &str = "sha256:";
+pub(super) const RELEASE: &str = env!("CARGO_PKG_VERSION");
+pub(super) const HASH_PREFIX: &str = "sha256:";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub schema: u64,
-    /// Of mecsim. Runs of two releases are never mixed, since one may correct a result.
+    /// The latest of mecsim that wrote any of the folder.
     pub release: String,
+    #[serde(default)]
+    pub revisions: Revisions,
     pub shard: Shard,
     /// In all shards together.
     pub runs: usize,
@@ -67,7 +72,8 @@ impl Manifest {
         let identity = scenario.export(&|path| hashes.get(path).cloned().unwrap_or_default());
         Ok(Self {
             schema: SCHEMA,
-            release: env!("CARGO_PKG_VERSION").to_owned(),
+            release: RELEASE.to_owned(),
+            revisions: Revisions::of(experiment, &identity)?,
             shard,
             runs: experiment.all_jobs()?.len(),
             identity,
@@ -77,9 +83,47 @@ impl Manifest {
 
     /// How the experiment of `other` is not this one, if it is not.
     pub fn difference(&self, other: &Self) -> Option<String> {
-        let of_release = || format!("it was run by mecsim {}, not {}", other.release, self.release);
-        difference("", &self.identity, &other.identity)
-            .or_else(|| (self.release != other.release).then(of_release))
+        difference("", &self.identity, &other.identity)?;
+        difference("", &with_defaults(&self.identity), &with_defaults(&other.identity))
+    }
+
+    /// Whether it may hold what the writer of `other` does not know, or would do in an older way.
+    pub fn is_later_than(&self, other: &Self) -> bool {
+        release_order(&self.release) > release_order(&other.release)
+            || self.revisions.has_later(&other.revisions)
+    }
+
+    /// Where this release may give other results than the saved ones.
+    pub fn warnings(&self) -> Vec<String> {
+        self.revisions.warnings(&self.identity)
+    }
+}
+
+pub(super) fn release_order(release: &str) -> Vec<u64> {
+    release.split(['.', '-', '+']).map_while(|number| number.parse().ok()).collect()
+}
+
+/// `identity` with the defaults of keys that were added after the release that wrote it.
+fn with_defaults(identity: &Json) -> Json {
+    let mut filled = identity.clone();
+    if let Ok(scenario) = Scenario::from_yaml(&identity.to_string()) {
+        add_missing(&mut filled, &scenario.export(&|path| path.display().to_string()));
+    }
+    filled
+}
+
+/// Only adds, so that a key which this release does not know still tells two experiments apart.
+fn add_missing(own: &mut Json, full: &Json) {
+    match (own, full) {
+        (Json::Object(own), Json::Object(full)) => {
+            for (key, value) in full {
+                add_missing(own.entry(key).or_insert_with(|| value.clone()), value);
+            }
+        }
+        (Json::Array(own), Json::Array(full)) => {
+            own.iter_mut().zip(full).for_each(|(own, full)| add_missing(own, full));
+        }
+        _ => {}
     }
 }
 

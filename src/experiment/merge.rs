@@ -3,8 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use super::manifest::{RELEASE, release_order};
+use super::revisions::{Revision, Revisions};
 use super::{Manifest, Results, Saved, Shard};
 use crate::error::{Error, Result};
+use crate::text::quoted;
 
 const MOST_NAMED: usize = 20;
 
@@ -40,7 +43,14 @@ pub(crate) fn merge(folders: &[PathBuf]) -> Result<(Manifest, Results)> {
             .help("name each shard once, and run those that are missing");
         return Err(faults.into_iter().fold(error, Error::note));
     };
-    let manifest = Manifest { shard: Shard::WHOLE, ..first.manifest.clone() };
+    let releases = shards.iter().map(|saved| saved.manifest.release.as_str());
+    let latest = releases.chain([RELEASE]).max_by_key(|release| release_order(release));
+    let manifest = Manifest {
+        shard: Shard::WHOLE,
+        release: latest.unwrap_or(RELEASE).to_owned(),
+        revisions: common_revisions(&shards)?,
+        ..first.manifest.clone()
+    };
     let bounds = shards.iter().flat_map(|saved| &saved.results.bounds);
     let bounds: BTreeMap<usize, _> = bounds.map(|bound| (bound.point, bound.clone())).collect();
     let runs: BTreeMap<usize, _> = shards.into_iter().flat_map(Saved::into_runs).collect();
@@ -51,6 +61,36 @@ pub(crate) fn merge(folders: &[PathBuf]) -> Result<(Manifest, Results)> {
         bounds: bounds.into_values().collect(),
     };
     Ok((manifest, results))
+}
+
+/// The revisions of the whole. Shards must agree on one only if they hold runs that depend on it.
+fn common_revisions(shards: &[Saved]) -> Result<Revisions> {
+    let listed: BTreeMap<&str, &Revision> =
+        shards.iter().flat_map(|saved| saved.manifest.revisions.iter()).collect();
+    let mut common = Revisions::default();
+    let mut behind = BTreeMap::new();
+    for (name, entry) in listed {
+        let number = |saved: &Saved| saved.manifest.revisions.number(name);
+        let dependent = |saved: &Saved| {
+            let mut policies = saved.results.runs.iter().map(|run| run.policy());
+            policies.find(|policy| entry.policies.contains(*policy)).map(quoted)
+        };
+        let holders = || shards.iter().filter_map(|saved| Some((saved, dependent(saved)?)));
+        let latest = holders().map(|(saved, _)| number(saved)).max().unwrap_or(entry.revision);
+        let older = holders().filter(|(saved, _)| number(saved) < latest);
+        behind.extend(older.map(|(saved, policy)| (&saved.path, policy)));
+        common.insert(name, Revision { revision: latest, ..entry.clone() });
+    }
+    if behind.is_empty() {
+        return Ok(common);
+    }
+    let error = Error::bad_input("these shards are of releases whose results may differ").help(
+        "run the command of each older shard again, which redoes only what has changed; then merge",
+    );
+    let notes = behind.into_iter().take(MOST_NAMED).map(|(path, policy)| {
+        format!("{} holds runs of {policy} from an earlier release", path.display())
+    });
+    Err(notes.fold(error, Error::note))
 }
 
 /// Fails as the first unreadable folder does, and names the others too.

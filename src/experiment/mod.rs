@@ -7,6 +7,7 @@ mod manifest;
 mod merge;
 mod plans;
 mod results;
+mod revisions;
 mod shard;
 mod simulate;
 mod single;
@@ -26,8 +27,9 @@ pub(crate) use merge::merge;
 pub use plans::Planned;
 pub(crate) use results::Group;
 pub use results::{Results, Run};
+pub(crate) use revisions::spot_checks;
 pub(crate) use shard::Shard;
-pub(crate) use store::{RESULTS, Saved, Store, check_empty, claim_folder};
+pub(crate) use store::{Outdated, RESULTS, Saved, Store, check_empty, claim_folder};
 
 use crate::error::{Error, Result};
 use crate::limits;

@@ -1,6 +1,6 @@
 //! A folder of results: whose it is, and which runs it holds.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -10,10 +10,11 @@ use serde::de::DeserializeOwned;
 
 use super::journal::Journal;
 use super::manifest::{Manifest, SCHEMA};
+use super::revisions::Revised;
 use super::{Bound, Results, Run, Shard};
 use crate::error::{Error, Result};
 use crate::files::{self, UNFINISHED_PREFIX};
-use crate::text::{counted, quoted};
+use crate::text::{counted, printable, quoted};
 
 const MANIFEST: &str = "experiment.json";
 /// There while runs are missing.
@@ -53,7 +54,8 @@ impl Saved {
                 .in_file(path)
                 .help("run the command that started it again, and it resumes"));
         }
-        let Document { runs, bounds } = read_json(&path.join(RESULTS))?;
+        let Document { runs, mut bounds } = read_json(&path.join(RESULTS))?;
+        bounds.iter_mut().for_each(Bound::forget_runs);
         let expected = manifest.shard.indices(manifest.runs).len();
         if runs.len() != expected {
             return Err(damaged(
@@ -76,6 +78,14 @@ impl Saved {
     }
 }
 
+/// What a folder holds that this release would give differently.
+#[derive(Debug, Default)]
+pub(crate) struct Outdated {
+    /// Every run of these goes, so that no mean is over runs of two revisions.
+    pub policies: BTreeSet<String>,
+    pub bounds: bool,
+}
+
 /// A folder that this process alone is writing.
 pub(crate) struct Store {
     pub path: PathBuf,
@@ -87,32 +97,68 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    /// Claims `path` for an experiment, and gives the runs of it that are there already.
-    pub fn open(path: &Path, manifest: Manifest) -> Result<(Self, BTreeMap<usize, Run>)> {
+    /// Claims `path` for an experiment, and gives the runs of it that are there already, but for
+    /// those that `review` finds outdated.
+    pub fn open(
+        path: &Path,
+        manifest: Manifest,
+        review: impl FnOnce(Revised, &BTreeMap<usize, Run>) -> Result<Outdated>,
+    ) -> Result<(Self, BTreeMap<usize, Run>)> {
         let lock = claim_folder(path)?;
-        match read_manifest(path)? {
-            Some(old) => check_same(path, &manifest, &old)?,
-            None => check_empty(path, MANIFEST)?,
+        let old = read_manifest(path)?;
+        match &old {
+            Some(old) => check_same(path, &manifest, old)?,
+            None => {
+                check_empty(path, MANIFEST)?;
+                // It comes first, as the mark by which the folder is known as ours.
+                write_manifest(path, &manifest)?;
+            }
         }
         [path, &path.join("figures")].into_iter().for_each(files::remove_unfinished);
-        files::write(&path.join(MANIFEST), |out| {
-            serde_json::to_writer_pretty(&mut *out, &manifest)
-                .map_err(io::Error::from)
-                .and_then(|()| writeln!(out))
-        })?;
-        let mut bounds = Vec::new();
-        let (journal, runs) = if is_finished(path) {
-            let saved = Saved::read(path)?;
-            bounds.clone_from(&saved.results.bounds);
-            (None, saved.into_runs().collect())
-        } else {
-            Journal::open(&path.join(JOURNAL)).map(|(journal, runs)| (Some(journal), runs))?
+        let mut store = Self {
+            path: path.to_owned(),
+            manifest,
+            bounds: Vec::new(),
+            journal: None,
+            _lock: lock,
         };
-        let runs = runs
-            .into_iter()
-            .filter(|&(index, _)| index < manifest.runs && manifest.shard.has(index))
-            .collect();
-        Ok((Self { path: path.to_owned(), manifest, bounds, journal, _lock: lock }, runs))
+        let mut runs = store.load()?;
+        if let Some(old) = old {
+            let outdated = review(store.manifest.revisions.since(&old.revisions), &runs)?;
+            // The runs go before the manifest changes, or a crash between would pass them as new.
+            store.discard(&outdated, &mut runs)?;
+            write_manifest(path, &store.manifest)?;
+        }
+        Ok((store, runs))
+    }
+
+    fn load(&mut self) -> Result<BTreeMap<usize, Run>> {
+        if is_finished(&self.path) {
+            let saved = Saved::read(&self.path)?;
+            self.bounds.clone_from(&saved.results.bounds);
+            return Ok(saved.into_runs().collect());
+        }
+        let (journal, mut runs) = Journal::open(&self.path.join(JOURNAL))?;
+        files::sync_folder(&self.path);
+        self.journal = Some(journal);
+        runs.retain(|&index, _| index < self.manifest.runs && self.manifest.shard.has(index));
+        Ok(runs)
+    }
+
+    /// If any of `runs` goes, the folder is left unfinished, with the others in its journal.
+    fn discard(&mut self, outdated: &Outdated, runs: &mut BTreeMap<usize, Run>) -> Result<()> {
+        if outdated.bounds {
+            self.bounds.clear();
+        }
+        let saved = runs.len();
+        runs.retain(|_, run| !outdated.policies.contains(run.policy()));
+        if runs.len() < saved {
+            // Windows does not replace a file that is open.
+            self.journal = None;
+            self.journal = Some(Journal::replace(&self.path.join(JOURNAL), runs)?);
+            files::sync_folder(&self.path);
+        }
+        Ok(())
     }
 
     /// Refuses a trace at the place of the journal of `folder`, which is removed in the end.
@@ -138,6 +184,8 @@ impl Store {
     /// Marks the folder as finished if `results`, which must be written by now, have every run.
     pub fn close(self, results: &Results) -> Result<()> {
         let is_whole = results.runs.len() == self.manifest.shard.indices(self.manifest.runs).len();
+        // The results must be on the disk before the journal leaves it.
+        [&self.path.join("figures"), &self.path].into_iter().for_each(|it| files::sync_folder(it));
         let journal = self.path.join(JOURNAL);
         match self.journal.filter(|_| is_whole).map(drop) {
             Some(()) => {
@@ -155,7 +203,12 @@ pub(crate) fn claim_folder(path: &Path) -> Result<Option<File>> {
             .in_file(path)
             .help("give --out a new or empty folder"));
     }
+    let new_levels = path.ancestors().take_while(|folder| !folder.exists()).count();
     fs::create_dir_all(path).map_err(|cause| Error::unwritable(path, &cause))?;
+    for parent in path.ancestors().skip(1).take(new_levels) {
+        // The last ancestor of a relative path is empty.
+        files::sync_folder(&Path::new(".").join(parent));
+    }
     let folder = File::open(path).ok();
     match folder.as_ref().map(File::try_lock) {
         Some(Err(TryLockError::WouldBlock)) => {
@@ -185,6 +238,12 @@ fn check_same(path: &Path, new: &Manifest, old: &Manifest) -> Result<()> {
                 .in_file(path)
                 .help("choose another folder, or remove this one to start afresh"))
         }
+        None if old.is_later_than(new) => Err(Error::bad_input(format!(
+            "this folder holds runs of mecsim {}, which are newer than these would be",
+            printable(&old.release)
+        ))
+        .in_file(path)
+        .help("use that release or a later one, or choose another folder")),
         None => Ok(()),
     }
 }
@@ -202,6 +261,16 @@ pub(crate) fn check_empty(path: &Path, mark: &str) -> Result<()> {
         .help("give --out a new or empty folder")),
         None => Ok(()),
     }
+}
+
+fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<()> {
+    files::write(&folder.join(MANIFEST), |out| {
+        serde_json::to_writer_pretty(&mut *out, manifest)
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(out))
+    })?;
+    files::sync_folder(folder);
+    Ok(())
 }
 
 fn read_manifest(folder: &Path) -> Result<Option<Manifest>> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::error::Result;
-use crate::experiment::{About, RESULTS, Results, Store};
+use crate::experiment::{Manifest, RESULTS, Results, Store};
 use crate::files;
 
 pub(crate) fn write(store: Store, results: &Results) -> Result<()> {
@@ -12,13 +12,15 @@ pub(crate) fn write(store: Store, results: &Results) -> Result<()> {
     files::write(&path.join("scenario.yaml"), |out| out.write_all(about.scenario.as_bytes()))?;
     files::write(&path.join("results.csv"), |out| results.write_csv(out))?;
     files::write(&path.join(RESULTS), |out| results.write_json(out))?;
-    draw(path, results, about)?;
+    draw(path, results, &store.manifest)?;
     store.close(results)
 }
 
 /// Writes `report.html` and the figures.
-pub(crate) fn draw(folder: &Path, results: &Results, about: &About) -> Result<()> {
-    super::page::draw(results, about).iter().try_for_each(|(name, content)| {
+pub(crate) fn draw(folder: &Path, results: &Results, manifest: &Manifest) -> Result<()> {
+    let mut about = manifest.about.clone();
+    about.warnings.extend(manifest.warnings());
+    super::page::draw(results, &about).iter().try_for_each(|(name, content)| {
         files::write(&folder.join(name), |out| out.write_all(content.as_bytes()))
     })
 }

@@ -67,3 +67,60 @@ fn a_plan_is_loaded_as_a_placement() {
     let loaded: Vec<_> = runs.iter().map(|run| Some(metric(run, "placement_bytes"))).collect();
     assert_eq!(loaded, [stored; 2]);
 }
+
+/// What the table shows of `folders.yaml`, run afresh.
+fn fresh_table(sandbox: &Sandbox, flags: &[&str]) -> String {
+    sandbox.stdout(&[&["run", "folders.yaml"], flags].concat())
+}
+
+/// Runs `folders.yaml` into a saved folder. Gives the table, and the number of runs that it took.
+#[track_caller]
+fn resume(sandbox: &Sandbox, flags: &[&str]) -> (String, usize) {
+    let finished = sandbox.mecsim(&[&["run", "folders.yaml", "-v"], flags].concat());
+    assert_eq!(finished.status, Some(0), "{}", finished.stderr);
+    (finished.stdout, finished.stderr.matches("starting ").count())
+}
+
+#[test]
+fn shards_are_reported_and_merged() {
+    let sandbox = with_samples();
+    let table = fresh_table(&sandbox, &["--bound"]);
+    assert_mentions(&sandbox.stdout(&["report", "shard-2"]), &["jccp", "tca-c"]);
+    assert_eq!(sandbox.stdout(&["merge", "shard-2", "shard-1", "--out=whole"]), table);
+    assert_eq!(sandbox.stdout(&["report", "whole"]), table);
+    assert_eq!(resume(&sandbox, &["--out=whole"]), (table, 0));
+    let whole = saved(&sandbox, "whole/results.json");
+    for index in 0..8 {
+        let shard = saved(&sandbox, &format!("shard-{}/results.json", index % 2 + 1));
+        let old = &shard["runs"][index / 2];
+        assert_eq!(whole["runs"][index]["metrics"], old["metrics"]);
+        assert_keeps_fields(&whole["runs"][index], old);
+    }
+}
+
+#[test]
+fn a_shard_is_resumed_or_merged_with_a_new_one() {
+    let sandbox = with_samples();
+    assert_eq!(resume(&sandbox, &["--shard=2/2", "--out=new"]).1, 4);
+    let merged = sandbox.stdout(&["merge", "shard-1", "new", "--out=whole"]);
+    assert_eq!(merged, fresh_table(&sandbox, &["--bound"]));
+    assert_eq!(resume(&sandbox, &["--shard=1/2", "--out=shard-1"]).1, 0);
+}
+
+/// Its journal has four of the eight runs, and a fifth that a full disk cut short.
+#[test]
+fn an_unfinished_folder_is_finished() {
+    let sandbox = with_samples();
+    let table = fresh_table(&sandbox, &[]);
+    sandbox.assert_refused(&["report", "unfinished"], &["not finished", "resumes"]);
+    assert_eq!(resume(&sandbox, &["--out=unfinished"]), (table.clone(), 4));
+    assert_eq!(sandbox.stdout(&["report", "unfinished"]), table);
+}
+
+#[test]
+fn a_finished_folder_is_resumed_without_a_run() {
+    let sandbox = with_samples();
+    let finished = sandbox.mecsim(&["run", "results/scenario.yaml", "--out=results-bound"]);
+    assert_mentions(&finished.stderr, &["resuming: 4 of 4 runs"]);
+    assert_mentions(&finished.stdout, &["the bound"]);
+}

@@ -1,5 +1,6 @@
 //! Folders of results: resuming, shards, and what is refused.
 
+mod releases;
 #[cfg(unix)]
 mod stopped;
 

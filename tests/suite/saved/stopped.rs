@@ -28,7 +28,11 @@ fn start_and_save_two_runs(sandbox: &Sandbox, args: &[&str]) -> Child {
 }
 
 /// Runs mecsim where a write fails once its file passes so many blocks of 512 bytes.
-fn on_a_small_disk(sandbox: &Sandbox, blocks: usize, args: &[&str]) -> (Option<i32>, String) {
+pub(super) fn on_a_small_disk(
+    sandbox: &Sandbox,
+    blocks: usize,
+    args: &[&str],
+) -> (Option<i32>, String) {
     let script = format!(r#"trap "" XFSZ && ulimit -f {blocks} && exec "$@""#);
     let Output { status, stderr, .. } = Command::new("sh")
         .args(["-c", &script, "sh", env!("CARGO_BIN_EXE_mecsim")])
@@ -51,7 +55,7 @@ fn resume(sandbox: &Sandbox, args: &[&str]) -> usize {
 fn killed_and_resumed_equals_uninterrupted() {
     let sandbox = Sandbox::new();
     sandbox.stdout(&[&SLOW[..], &["--out=whole"]].concat());
-    for (signal, status) in [("KILL", None), ("INT", Some(130))] {
+    for (signal, status) in [("KILL", None), ("INT", Some(130)), ("TERM", Some(143))] {
         let child = start_and_save_two_runs(&sandbox, &[&SLOW[..], &["--out=out"]].concat());
         let kill = format!("kill -{signal} {}", child.id());
         Command::new("sh").args(["-c", &kill]).status().unwrap();
@@ -111,6 +115,19 @@ fn a_journal_cut_anywhere_costs_only_the_run_that_was_cut() {
         assert_eq!(resume(&sandbox, &SWEEP), 12 - saved, "cut at {length}");
         assert_same_folders(&sandbox, "out", "whole");
     }
+}
+
+#[test]
+fn a_hole_in_the_journal_costs_only_the_run_that_was_there() {
+    let sandbox = Sandbox::new();
+    sandbox.stdout(&sweep(&["--out=whole"]));
+    on_a_small_disk(&sandbox, 64, &sweep(&["--out=out"]));
+    let saved = saved_runs(&sandbox);
+    let mut journal = sandbox.read("out/runs.jsonl").into_bytes();
+    journal[512..1024].fill(0);
+    sandbox.write("out/runs.jsonl", journal);
+    assert_eq!(resume(&sandbox, &SWEEP), 12 - saved + 1);
+    assert_same_folders(&sandbox, "out", "whole");
 }
 
 #[test]
