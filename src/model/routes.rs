@@ -193,6 +193,7 @@ fn spread(neighbours: &[Vec<Neighbour>], destination: ServerId) -> Vec<Route> {
     // Nothing longer than the worst route known can help. In a full mesh this skips nearly every
     // link, which makes the search over all destinations quadratic instead of cubic.
     let mut worst = Route::UNREACHED.length();
+    let mut links_tried = 0;
     while let Some(Reverse((length, server))) = frontier.pop() {
         let onward = best[server.index()];
         if onward.length() < length {
@@ -203,6 +204,7 @@ fn spread(neighbours: &[Vec<Neighbour>], destination: ServerId) -> Vec<Route> {
             if length > worst {
                 break;
             }
+            links_tried += 1;
             let known = &mut best[neighbour.server.index()];
             if (length, server) < (known.length(), known.next) {
                 if length < known.length() {
@@ -211,7 +213,10 @@ fn spread(neighbours: &[Vec<Neighbour>], destination: ServerId) -> Vec<Route> {
                 *known = onward.behind(neighbour.link, neighbour.latency, neighbour.rate, server);
             }
         }
-        if onward.hops == 0 {
+        // Detours keep shortening the worst route. Looking it up again costs no more than the links
+        // tried since the last time.
+        if links_tried + 1 >= best.len() {
+            links_tried = 0;
             worst = best.iter().map(Route::length).max().unwrap_or(worst);
         }
     }
