@@ -15,7 +15,12 @@
 //! To try an idea of your own, implement [`Scheduler`], [`Eviction`], [`Curator`] or [`Placement`]
 //! for a [`Policy`].
 //! To measure something of your own, give [`Experiment::run_observed`] an [`Observer`].
+//! To drive a run from outside, decision by decision, use a [`Simulation`].
 
+// Folders, reports and the debugger's recordings are reached only through the command line.
+#![cfg_attr(not(feature = "cli"), expect(unused))]
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod engine;
@@ -31,17 +36,20 @@ mod model;
 mod policy;
 mod random;
 mod report;
+#[cfg(feature = "cli")]
 mod reproduce;
 mod scenario;
 mod spec;
 mod state;
+#[cfg(feature = "cli")]
 mod stepper;
 mod text;
 mod trace;
 mod workload;
 
+pub use engine::Decision;
 pub use error::{Error, ErrorKind, Result};
-pub use experiment::{Bound, Experiment, Planned, Results, Run};
+pub use experiment::{Bound, Canceller, Experiment, Planned, Results, Run, Simulation};
 pub use metrics::{Estimate, Metrics};
 pub use model::{
     Bitrate, Budget, BudgetUnit, Bytes, Catalog, Delivery, Demand, Event, Leg, Network, Observer,

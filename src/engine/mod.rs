@@ -1,235 +1,149 @@
-//! The event loop: it keeps the clock, asks the policy, applies the answer and reports it.
+//! The event loop: an edge that decides and commits, under a driver that keeps the clock.
+//!
+//! A driver takes arrivals from the feed and changes from the schedule, asks the edge how to serve
+//! each request and what to store, and reports what happens to a listener.
 
-mod curating;
-mod details;
-mod offers;
-mod redirects;
-mod storing;
-mod streams;
+mod edge;
+mod feed;
+mod listener;
+mod schedule;
+mod whole;
 
-use details::Details;
-use offers::Recommender;
-use storing::Storing;
-use streams::OpenStreams;
+use std::sync::Arc;
 
-use crate::error::Result;
-use crate::model::{Arrival, Event, Outcome, Placed, Request, Served, Stream, Time};
-use crate::policy::{Abilities, Decision, Options, Plan, Policy, Scheduling, Setup};
+use edge::Edge;
+use feed::Feed;
+pub(crate) use listener::{Listener, Remark};
+use schedule::Schedule;
+use whole::WholeVideos;
+
+use crate::error::{Error, Result};
+use crate::model::{Stream, Time, World};
+use crate::policy::{Choice, Keeping, Options, Policy};
 use crate::random::Seed;
 use crate::state::State;
+use crate::workload::Workload;
 
-/// With more catalog entries than this, their tables no longer fit the processor's cache, and it
-/// pays to fetch those of the next few requests together.
-const WARM_ABOVE_ENTRIES: usize = 50_000;
-const WARM_AHEAD: usize = 64;
-
-/// Where the engine sends its events.
-pub(crate) trait Listener {
-    /// `state` is as the event leaves it.
-    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State);
-
-    /// Whether to work out what only an explanation needs: every option, and eviction ranks.
-    fn wants_details(&self) -> bool {
-        false
-    }
-
-    /// Heard only by those who want details.
-    fn remark(&mut self, _time: Time, _remark: &Remark<'_>, _state: &State) {}
+/// What a [`Simulation`](crate::Simulation) has stopped to ask.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decision {
+    /// Which of its options serves a request.
+    Serve,
+    /// Whether a home stores what it has delivered, and in place of what.
+    Store,
 }
 
-/// What a curator says of its decision, after the request and before any eviction.
-pub(crate) enum Remark<'a> {
-    Verdict {
-        stores: bool,
-        reason: &'a str,
-    },
-    /// A copy's new rank.
-    Value(Placed),
+/// Why a driver has handed back control.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Halt {
+    /// It has done a few hundred requests, and the caller may want to stop.
+    Batch,
+    Decision(Decision),
+    End,
 }
 
-pub(crate) struct Engine<L> {
-    state: State,
-    streams: OpenStreams,
-    abilities: Abilities,
-    scheduling: Scheduling,
-    reported_gap: Option<f64>,
-    storing: Storing,
-    recommender: Option<Recommender>,
-    listener: L,
-    now: Time,
-    requests: u64,
-    details: Details,
+/// All that comes to a driver from outside, in time order.
+struct Inputs {
+    feed: Feed,
+    schedule: Schedule,
 }
 
-impl<L: Listener> Engine<L> {
-    pub fn new(setup: &Setup<'_>, policy: &Policy, seed: Seed, listener: L) -> Self {
-        Self {
-            state: State::new(setup.world),
-            streams: OpenStreams::default(),
-            abilities: policy.abilities,
-            scheduling: (policy.scheduler.build)(setup),
-            reported_gap: None,
-            storing: Storing::new(setup, policy),
-            recommender: policy
-                .recommend
-                .map(|threshold| Recommender::new(setup.world, threshold, seed)),
-            listener,
-            now: Time::ZERO,
-            requests: 0,
-            details: Details::default(),
+/// One run of one policy.
+pub(crate) struct Engine {
+    inputs: Inputs,
+    driver: WholeVideos,
+    has_ended: bool,
+}
+
+impl Engine {
+    /// `carry_on` can stop a long look ahead by failing.
+    pub fn new(
+        world: &World,
+        workload: &Arc<Workload>,
+        policy: &Policy,
+        seed: Seed,
+        carry_on: impl Fn() -> Result<()>,
+    ) -> Result<Self> {
+        let mut setup = policy.setup(world);
+        if policy.looks_ahead() {
+            setup.foresight = workload.foresight(world, seed, carry_on)?.into();
         }
+        Ok(Self {
+            driver: WholeVideos::new(&setup, policy, seed),
+            inputs: Inputs {
+                feed: Feed::new(workload, world, seed)?,
+                schedule: Schedule::new(workload, world, policy, seed),
+            },
+            has_ended: false,
+        })
     }
 
-    #[inline]
-    fn moves_streams(&self) -> bool {
-        matches!(self.scheduling, Scheduling::Optimal(_))
+    pub fn state(&self) -> &State {
+        &self.driver.edge.state
     }
 
-    /// Moves the clock to `time`, ending every stream that is due by then.
-    #[inline(always)]
-    fn advance(&mut self, time: Time) {
-        while let Some(stream) = self.streams.first().filter(|stream| stream.ends <= time) {
-            let request = stream.request.id;
-            let ends = stream.ends;
-            self.state.release(stream);
-            self.listener.on_event(ends, &Event::End(stream), &self.state);
-            self.streams.remove_first();
-            if self.moves_streams() {
-                self.after_ending(request, ends);
-            }
+    pub fn now(&self) -> Time {
+        self.driver.now
+    }
+
+    /// How many of the workload's requests have arrived.
+    pub fn arrived(&self) -> u64 {
+        self.inputs.feed.taken()
+    }
+
+    /// Lets the workload end with the batch in which it reaches this many requests.
+    pub fn stop_after(&mut self, requests: u64) {
+        self.inputs.feed.stop_after(requests);
+    }
+
+    /// Goes on for a batch of requests or, if `pauses`, to the next decision.
+    pub fn advance(&mut self, listener: &mut impl Listener, pauses: bool) -> Result<Halt> {
+        if self.has_ended {
+            return Ok(Halt::End);
         }
-        self.now = time;
+        let halt = self.driver.advance(&mut self.inputs, listener, pauses);
+        // A part's own error comes first, since it may have caused the engine's.
+        let halt = match halt {
+            Ok(Halt::Decision(_)) if !self.inputs.feed.is_between_batches() => halt,
+            _ => self.driver.edge.check().and(halt),
+        };
+        self.has_ended = matches!(halt, Ok(Halt::End) | Err(_));
+        halt
     }
 
-    /// Serves requests, which must come in time order. `counts` tells those past the warm-up by
-    /// their number and time.
+    /// Those of the request that waits to be served.
+    pub fn options(&self) -> Option<Options<'_>> {
+        self.driver.unserved().map(|request| self.driver.edge.options(request))
+    }
+
+    /// What waits to be stored.
+    pub fn delivered(&self) -> Option<&Stream> {
+        self.driver.unstored()
+    }
+
+    /// Decides in the scheduler's place.
     pub fn serve(
         &mut self,
-        arrivals: &[Arrival],
-        counts: impl Fn(u64, Time) -> bool,
+        choose: impl for<'a> FnOnce(&Options<'a>) -> Option<Choice<'a>>,
     ) -> Result<()> {
-        let outgrows_the_cache = self.state.world().catalog().entries() > WARM_ABOVE_ENTRIES;
-        for arrivals in arrivals.chunks(WARM_AHEAD) {
-            if outgrows_the_cache {
-                self.state.warm(arrivals, self.abilities.peers);
-            }
-            for &Arrival { time, station, video, version } in arrivals {
-                self.advance(time);
-                self.requests += 1;
-                let id = self.requests;
-                let home = self.state.world().network().station(station).home;
-                self.arrive(Request {
-                    id,
-                    time,
-                    station,
-                    home,
-                    video,
-                    version,
-                    counted: counts(id, time),
-                })?;
-            }
-        }
+        let options = self.options().ok_or_else(|| out_of_turn(Decision::Serve))?;
+        let answer = edge::Verdict::of(choose(&options), options.request());
+        self.driver.edge.answer_serving(answer);
         Ok(())
     }
 
-    #[inline(always)]
-    fn arrive(&mut self, request: Request) -> Result<()> {
-        let Request { time, home, video, .. } = request;
-        // The request lives only in its stream: a second copy would stall the processor.
-        let mut stream = self.state.world().stream(request, video);
-        let mut rule = "no option was taken";
-        if self.moves_streams() {
-            self.make_room(&stream.request);
-        }
-        let options = Options::new(&self.state, &stream.request, self.abilities);
-        self.scheduling
-            .decide(options, Decision { delivery: &mut stream.delivery, rule: &mut rule });
-        let detailed = self.listener.wants_details();
-        if detailed {
-            self.details.gather(&options, &self.scheduling);
-        }
-        let origin_delay = options.from_origin.then(stream.access).delay();
-        let mut blocked = false;
-        let mut declined = &[][..];
-        let mut offers = &[][..];
-        if stream.delivery.outcome == Outcome::Origin {
-            blocked = options.is_blocked();
-            if let Some(recommender) = &mut self.recommender {
-                if let Some(accepted) =
-                    recommender.offer(&self.state, &stream.request, self.abilities, detailed)
-                {
-                    (stream, blocked) = (accepted, false);
-                    rule = "the user accepted a related video in place of the origin's";
-                }
-                (declined, offers) = (&recommender.declined, &recommender.considered);
-            }
-        }
-
-        let request = &stream.request;
-        let outcome = stream.delivery.outcome;
-        let rank = self.storing.on_event(&self.state, request, &stream, detailed);
-        if outcome != Outcome::Rejected {
-            self.state.acquire(&stream);
-        }
-        let served = Served {
-            stream: &stream,
-            blocked,
-            rule,
-            load: self.state.load(stream.delivery.transcoder.unwrap_or(home)),
-            origin_delay,
-            options: &self.details.considered,
-            prices: &self.details.prices,
-            declined,
-            offers,
-            rank,
-        };
-        self.listener.on_event(time, &Event::Request(served), &self.state);
-        if outcome == Outcome::Rejected {
-            return Ok(());
-        }
-        if outcome != Outcome::LocalHit {
-            self.storing.keep(&mut self.state, request, &stream, &mut self.listener)?;
-        }
-        self.open(&stream);
+    /// Decides in the place of the home's `keep` rule and eviction.
+    pub fn store(&mut self, decide: impl FnOnce(&Stream, &State, &mut Keeping)) -> Result<()> {
+        let stream = self.delivered().ok_or_else(|| out_of_turn(Decision::Store))?;
+        let mut keeping = Keeping::default();
+        decide(stream, self.state(), &mut keeping);
+        self.driver.edge.answer_storing(keeping);
         Ok(())
     }
+}
 
-    #[inline(always)]
-    fn open(&mut self, stream: &Stream) {
-        if self.moves_streams() {
-            self.open_movable(*stream);
-        } else if stream.ends > self.now {
-            self.streams.open(stream);
-        } else {
-            // It takes no time, so it would be the next to end in any case.
-            self.state.release(stream);
-            self.listener.on_event(self.now, &Event::End(stream), &self.state);
-        }
-    }
-
-    #[cold]
-    fn advance_seldom(&mut self, time: Time) {
-        self.advance(time);
-    }
-
-    /// Starts period `number` of the popularity.
-    pub fn begin_period(&mut self, time: Time, number: u64) {
-        self.advance_seldom(time);
-        self.listener.on_event(time, &Event::Period(number), &self.state);
-    }
-
-    /// Replaces what the caches hold.
-    pub fn load(&mut self, plan: &Plan) {
-        storing::load(&mut self.state, plan, self.now, &mut self.listener);
-    }
-
-    /// Closes the window at the last arrival and lets every stream end.
-    pub fn finish(mut self) -> L {
-        self.listener.on_event(self.now, &Event::Close, &self.state);
-        self.advance_seldom(Time::NEVER);
-        debug_assert!(
-            self.state.world().network().servers().all(|server| self.state.load(server) == 0)
-        );
-        self.listener
-    }
+fn out_of_turn(decision: Decision) -> Error {
+    Error::bad_input(format!("the simulation is not at a `Decision::{decision:?}`"))
+        .help("answer the decision that `advance` returned last")
 }

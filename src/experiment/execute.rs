@@ -7,8 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
 use std::time::Duration;
 
-use super::simulate::Simulation;
-use super::{Experiment, Job, Run};
+use super::{Experiment, Job, Run, Simulation};
 use crate::error::{Error, Result};
 use crate::files::file_name;
 use crate::interrupt;
@@ -173,21 +172,21 @@ impl Queue {
         };
         tracing::info!("starting {}", crate::text::printable(&self.experiment.describe(job)));
         let policy = &point.policies[job.policy];
-        let simulation = Simulation::new(point, policy, job.replication);
+        let simulation = Simulation::new(point, policy, job.replication, || self.carry_on())?;
         let served = |requests| {
             self.requests_done.fetch_add(requests, Relaxed);
             self.carry_on()
         };
         let Some(path) = self.traces.path(&self.experiment, job) else {
-            return simulation.run(None, served);
+            return simulation.run_with(None, served);
         };
         let header = Header::new(
             self.experiment.scenario.name(),
             point,
             policy,
             job.replication,
-            &simulation.world,
+            simulation.world(),
         );
-        trace::record(&path, &header, |recorder| simulation.run(Some(recorder), served))
+        trace::record(&path, &header, |recorder| simulation.run_with(Some(recorder), served))
     }
 }

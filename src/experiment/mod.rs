@@ -3,13 +3,14 @@
 mod bounds;
 mod execute;
 mod journal;
+mod listeners;
 mod manifest;
 mod merge;
 mod plans;
 mod results;
 mod revisions;
 mod shard;
-mod simulate;
+mod simulation;
 mod single;
 mod store;
 mod warmup;
@@ -29,6 +30,7 @@ pub(crate) use results::Group;
 pub use results::{Results, Run};
 pub(crate) use revisions::spot_checks;
 pub(crate) use shard::Shard;
+pub use simulation::{Canceller, Simulation};
 pub(crate) use store::{Outdated, RESULTS, Saved, Store, check_empty, claim_folder};
 
 use crate::error::{Error, Result};

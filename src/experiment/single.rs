@@ -2,9 +2,7 @@
 
 use std::path::Path;
 
-use super::simulate::{Observed, Simulation};
-use super::{Experiment, Job, Run};
-use crate::engine::Listener;
+use super::{Experiment, Job, Run, Simulation};
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::model::Observer;
@@ -12,9 +10,20 @@ use crate::text::{quoted, suggest};
 use crate::trace::{self, Header, Tape};
 
 impl Experiment {
+    /// The run of `policy` at the first point of the sweep, not yet started. Any `replication`, from
+    /// 1, has the requests that every other policy gets in it.
+    pub fn simulation(&self, policy: &str, replication: u32) -> Result<Simulation> {
+        if replication == 0 {
+            return Err(Error::bad_input("there is no replication 0").help("they count from 1"));
+        }
+        let point = self.point(0)?;
+        let policy = &point.policies[self.position_of(policy)?];
+        Simulation::new(&point, policy, replication, interrupt::check)
+    }
+
     /// Does the first run of `policy` on this thread, and shows `observer` every event.
     pub fn run_observed(&self, policy: &str, observer: &mut dyn Observer) -> Result<Run> {
-        self.run_first(self.position_of(policy)?, &mut Observed(observer))
+        self.simulation(policy, 1)?.run_observed(observer)
     }
 
     /// Does the first run of `policy` on this thread, and writes its event trace to `path`, for
@@ -36,9 +45,15 @@ impl Experiment {
         self.policy_names(0).position(|name| name == policy).ok_or_else(unknown)
     }
 
-    pub(crate) fn run_first(&self, policy: usize, listener: &mut dyn Listener) -> Result<Run> {
+    #[cfg(test)]
+    pub(crate) fn run_first(
+        &self,
+        policy: usize,
+        listener: &mut dyn crate::engine::Listener,
+    ) -> Result<Run> {
         let point = self.point(0)?;
-        Simulation::new(&point, &point.policies[policy], 1).run(Some(listener), |_| Ok(()))
+        Simulation::new(&point, &point.policies[policy], 1, || Ok(()))?
+            .run_with(Some(listener), |_| Ok(()))
     }
 
     /// The trace of the first policy at the first point, which may stop soon after `enough` requests.
@@ -61,14 +76,12 @@ impl Experiment {
     fn record(&self, path: &Path, job: Job, enough: Option<u64>) -> Result<Run> {
         let point = self.point(job.point)?;
         let policy = &point.policies[job.policy];
-        let simulation = Simulation {
-            enough: enough.unwrap_or(u64::MAX),
-            ..Simulation::new(&point, policy, job.replication)
-        };
+        let mut simulation = Simulation::new(&point, policy, job.replication, interrupt::check)?;
+        simulation.stop_after(enough.unwrap_or(u64::MAX));
         let header =
-            Header::new(self.scenario.name(), &point, policy, job.replication, &simulation.world);
+            Header::new(self.scenario.name(), &point, policy, job.replication, simulation.world());
         trace::record(path, &header, |recorder| {
-            simulation.run(Some(recorder), |_| interrupt::check())
+            simulation.run_with(Some(recorder), |_| interrupt::check())
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Storing decided for the whole network at once, by a policy that sees every cache.
 
+use crate::error::Result;
 use crate::model::{Request, ServerId, Stream, Version, VideoId};
 use crate::state::State;
 
@@ -28,6 +29,11 @@ pub trait Curator {
     /// `stream` delivers a version that its home does not hold. Nothing changes unless `keeping`
     /// is told so. Evicting what is not there, or storing without room, fails the run.
     fn delivered(&mut self, stream: &Stream, state: &State, keeping: &mut Keeping);
+
+    /// An error fails the run. See [`Scheduler::check`](crate::Scheduler::check).
+    fn check(&mut self) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// A [`Curator`]'s decision on one delivery, which the engine then carries out.

@@ -12,6 +12,7 @@ pub(crate) mod presets;
 mod priced;
 mod related;
 pub(crate) mod scheduler;
+mod settings;
 
 use std::fmt;
 
@@ -19,40 +20,17 @@ pub use curator::{Curator, Keeping};
 pub(crate) use eviction::Evicting;
 pub use eviction::Eviction;
 pub(crate) use names::Parts;
-pub(crate) use options::Abilities;
 pub use options::{Choice, Options};
-pub(crate) use part::{Algorithm, Part, Setup, Tuning};
+pub(crate) use part::{Algorithm, Part, Setup, Traits};
 pub use placement::{Expected, Placement, Plan, Planning};
 pub(crate) use related::Related;
 pub use scheduler::Scheduler;
-pub(crate) use scheduler::{Decision, Optimal, Scheduling};
+pub(crate) use scheduler::{Jccp, Optimal, Scheduling};
+pub use settings::Keep;
+pub(crate) use settings::{Abilities, Settings};
 
 use crate::error::Result;
 use crate::model::{ServerId, World};
-
-/// Which versions of a video a server keeps when it has delivered one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Keep {
-    /// Every version.
-    All,
-    /// Only the highest so far.
-    Highest,
-    /// Only the one delivered last.
-    Latest,
-}
-
-impl Keep {
-    pub(crate) const ALL: [Self; 3] = [Self::All, Self::Highest, Self::Latest];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::All => "all",
-            Self::Highest => "highest",
-            Self::Latest => "latest",
-        }
-    }
-}
 
 /// A setting of independent parts. Start from a preset and replace what you need.
 ///
@@ -66,13 +44,10 @@ impl Keep {
 #[derive(Clone)]
 pub struct Policy {
     pub(crate) name: String,
-    pub(crate) abilities: Abilities,
+    pub(crate) settings: Settings,
     pub(crate) scheduler: Part<Scheduling>,
-    pub(crate) keep: Keep,
     pub(crate) eviction: Part<Evicting>,
     pub(crate) placement: Option<Part<Box<dyn Placement>>>,
-    pub(crate) recommend: Option<f64>,
-    pub(crate) tuning: Tuning,
 }
 
 impl Policy {
@@ -95,21 +70,22 @@ impl Policy {
     /// Sets whether servers serve each other.
     #[must_use]
     pub fn peers(mut self, peers: bool) -> Self {
-        self.abilities.peers = peers;
+        self.settings.peers = peers;
         self
     }
 
     /// Sets whether servers transcode.
     #[must_use]
     pub fn transcode(mut self, transcode: bool) -> Self {
-        self.abilities.transcode = transcode;
+        self.settings.transcode = transcode;
         self
     }
 
     /// Sets which versions a server keeps.
     #[must_use]
-    pub fn keep(self, keep: Keep) -> Self {
-        Self { keep, ..self }
+    pub fn keep(mut self, keep: Keep) -> Self {
+        self.settings.keep = keep;
+        self
     }
 
     /// Uses your own scheduler. `build` is called once for each run.
@@ -126,8 +102,9 @@ impl Policy {
 
     /// Sets the similarity above which related videos are offered. `None` offers nothing.
     #[must_use]
-    pub fn recommend(self, threshold: Option<f64>) -> Self {
-        Self { recommend: threshold, ..self }
+    pub fn recommend(mut self, threshold: Option<f64>) -> Self {
+        self.settings.recommend = threshold;
+        self
     }
 
     /// Uses your own placement, in place of `keep` and an eviction. `build` is called once for each run.
@@ -149,23 +126,20 @@ impl Policy {
     }
 
     pub(crate) fn setup<'a>(&self, world: &'a World) -> Setup<'a> {
-        Setup {
-            world,
-            abilities: self.abilities,
-            tuning: self.tuning,
-            foresight: Default::default(),
-        }
+        Setup { world, settings: self.settings, foresight: Default::default() }
     }
 
-    pub(crate) fn keeps_by_utility(&self) -> bool {
-        self.placement.is_none() && self.eviction.name == priced::NAME
+    /// Those of the eviction or curator, which a plan leaves unused.
+    pub(crate) fn eviction_traits(&self) -> Traits {
+        if self.placement.is_some() { Traits::NONE } else { self.eviction.traits }
     }
 
     pub(crate) fn looks_ahead(&self) -> bool {
-        self.placement.is_none() && self.eviction.name == eviction::belady::NAME
+        self.eviction_traits().looks_ahead
     }
 
-    /// Uses your own eviction. `build` is called once for each server in each run.
+    /// Uses your own eviction, in place of a placement if the policy has one. `build` is called once
+    /// for each server in each run.
     #[must_use]
     pub fn eviction<E: Eviction + 'static>(
         self,
@@ -175,11 +149,13 @@ impl Policy {
             eviction: Part::custom(move |setup| {
                 eviction::each(setup, |server| build(setup.world, server))
             }),
+            placement: None,
             ..self
         }
     }
 
-    /// Uses your own curator, in place of `keep` and an eviction. `build` is called once for each run.
+    /// Uses your own curator, in place of `keep`, an eviction or a placement. `build` is called once
+    /// for each run.
     #[must_use]
     pub fn curator<C: Curator + 'static>(
         self,
@@ -187,6 +163,7 @@ impl Policy {
     ) -> Self {
         Self {
             eviction: Part::custom(move |setup| Evicting::Network(Box::new(build(setup.world)))),
+            placement: None,
             ..self
         }
     }

@@ -1,6 +1,8 @@
 //! A policy in the words of a scenario, for `list`, `check` and traces.
 
-use super::{Policy, priced};
+use super::eviction::EVICTIONS;
+use super::scheduler::SCHEDULERS;
+use super::{Policy, Traits};
 
 /// What a policy is made of, as a scenario would spell it.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
@@ -17,14 +19,14 @@ pub(crate) struct Parts {
 impl Policy {
     pub(crate) fn parts(&self) -> Parts {
         Parts {
-            peers: self.abilities.peers,
-            transcode: self.abilities.transcode,
+            peers: self.settings.peers,
+            transcode: self.settings.transcode,
             scheduler: self.scheduler.name.to_owned(),
-            keep: (self.placement.is_none() && !self.keeps_by_utility())
-                .then(|| self.keep.name().to_owned()),
+            keep: (self.placement.is_none() && !self.eviction.traits.decides_versions)
+                .then(|| self.settings.keep.name().to_owned()),
             eviction: self.placement.is_none().then(|| self.eviction.name.to_owned()),
             placement: self.placement.as_ref().map(|placement| placement.name.to_owned()),
-            recommend: self.recommend,
+            recommend: self.settings.recommend,
         }
     }
 }
@@ -32,12 +34,12 @@ impl Policy {
 impl Parts {
     /// Whether the scheduler leaves out the part of a transfer that the access link takes anyway.
     pub fn weighs_added_delay(&self) -> bool {
-        self.scheduler == priced::NAME
+        Traits::of(SCHEDULERS, &self.scheduler).weighs_added_delay
     }
 
     /// What the curator's values are in, if that is known.
     pub fn value_unit(&self) -> Option<&'static str> {
-        (self.eviction.as_deref() == Some(priced::NAME)).then_some("ms/GB")
+        Traits::of(EVICTIONS, self.eviction.as_deref()?).value_unit
     }
 
     /// Each key with its value, or `-` where it does not apply.

@@ -4,18 +4,12 @@
 use std::marker::PhantomData;
 use std::ops::Deref;
 
+use super::Abilities;
 use crate::model::{
     Bitrate, Bytes, Considered, Delivery, Leg, LinkId, Obstacle, Outcome, Request, ServerId,
     Version,
 };
 use crate::state::{State, VersionSet};
-
-/// What a policy allows its servers to do.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Abilities {
-    pub peers: bool,
-    pub transcode: bool,
-}
 
 /// An option that fits. It dereferences to its [`Delivery`].
 ///

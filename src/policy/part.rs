@@ -1,38 +1,68 @@
-//! How an algorithm is listed in a table and built for a run.
+//! How an algorithm is listed in a table, what it declares of itself, and how it is built for a run.
 
 use std::sync::Arc;
 
-use super::Abilities;
+use super::Settings;
 use crate::error::{Error, Result};
 use crate::model::{Foresight, World};
 use crate::text::{quoted, suggest};
 
-/// The numbers that some evictions take.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Tuning {
-    pub k: usize,
-    pub beta: f64,
-}
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self { k: 2, beta: 1.0 }
-    }
-}
-
 /// What an algorithm is built from.
 pub(crate) struct Setup<'a> {
     pub world: &'a World,
-    pub abilities: Abilities,
-    pub tuning: Tuning,
+    pub settings: Settings,
     /// Empty unless the policy looks ahead.
     pub foresight: Arc<Foresight>,
+}
+
+/// What the checks and the debugger must know of an algorithm. None asks for one by its name.
+#[derive(Clone, Copy)]
+pub(crate) struct Traits {
+    /// The keys of a policy that only some algorithms read.
+    pub reads: &'static [&'static str],
+    /// It must know every request before the first is served.
+    pub looks_ahead: bool,
+    /// It keeps a count for each video at each server.
+    pub counts_demand: bool,
+    /// It decides which versions stay, in place of the `keep` rule.
+    pub decides_versions: bool,
+    /// It changes a copy's rank only when that copy is stored or touched.
+    pub reorders_only_on_use: bool,
+    /// It leaves out of a delay the part of a transfer that the access link takes anyway.
+    pub weighs_added_delay: bool,
+    /// It stores only what shortens the delay.
+    pub stores_for_delay: bool,
+    /// What the values that it gives copies are in.
+    pub value_unit: Option<&'static str>,
+    /// Refuses too many videos × versions × servers.
+    pub check_size: Option<fn(usize) -> Result<()>>,
+}
+
+impl Traits {
+    /// All that is known of a user's algorithm.
+    pub const NONE: Self = Self {
+        reads: &[],
+        looks_ahead: false,
+        counts_demand: false,
+        decides_versions: false,
+        reorders_only_on_use: false,
+        weighs_added_delay: false,
+        stores_for_delay: false,
+        value_unit: None,
+        check_size: None,
+    };
+
+    /// Those of the algorithm that a saved file names.
+    pub fn of<T>(table: &[Algorithm<T>], name: &str) -> Self {
+        table.iter().find(|known| known.name == name).map_or(Self::NONE, |known| known.traits)
+    }
 }
 
 /// A line in a table of built-in algorithms.
 pub(crate) struct Algorithm<T> {
     pub name: &'static str,
     pub summary: &'static str,
+    pub traits: Traits,
     pub build: fn(&Setup<'_>) -> T,
 }
 
@@ -41,12 +71,13 @@ type Builder<T> = dyn Fn(&Setup<'_>) -> T + Send + Sync;
 /// A built-in algorithm or a user's own, ready to be built for each run.
 pub(crate) struct Part<T> {
     pub name: &'static str,
+    pub traits: Traits,
     pub build: Arc<Builder<T>>,
 }
 
 impl<T: 'static> Part<T> {
     pub fn custom(build: impl Fn(&Setup<'_>) -> T + Send + Sync + 'static) -> Self {
-        Self { name: "custom", build: Arc::new(build) }
+        Self { name: "custom", traits: Traits::NONE, build: Arc::new(build) }
     }
 
     /// Looks `name` up in the `table` of one `kind` of algorithm.
@@ -55,12 +86,12 @@ impl<T: 'static> Part<T> {
             Error::bad_input(format!("unknown {kind} {}", quoted(name)))
                 .help(suggest(name, table.iter().map(|algorithm| algorithm.name)))
         })?;
-        Ok(Self { name: found.name, build: Arc::new(found.build) })
+        Ok(Self { name: found.name, traits: found.traits, build: Arc::new(found.build) })
     }
 }
 
 impl<T> Clone for Part<T> {
     fn clone(&self) -> Self {
-        Self { name: self.name, build: Arc::clone(&self.build) }
+        Self { name: self.name, traits: self.traits, build: Arc::clone(&self.build) }
     }
 }

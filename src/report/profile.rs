@@ -82,7 +82,7 @@ impl Profile {
 /// The skew under which the mean logarithm of a request's rank is the one seen, which is where
 /// the likelihood peaks. `counts` fall. Three decimals are more than a trace can tell.
 fn likeliest_skew(counts: &[u64]) -> f64 {
-    let logs: Vec<f64> = (1..=counts.len()).map(|rank| (rank as f64).ln()).collect();
+    let logs: Vec<f64> = (1..=counts.len()).map(|rank| libm::log(rank as f64)).collect();
     let mean_log = |weight: &dyn Fn(usize) -> f64| {
         let (sum, total) = logs.iter().enumerate().fold((0.0, 0.0), |(sum, total), (at, log)| {
             let weight = weight(at);
@@ -95,7 +95,7 @@ fn likeliest_skew(counts: &[u64]) -> f64 {
     let mut high = 64.0;
     while high - low > 1e-5 {
         let skew = low.midpoint(high);
-        if mean_log(&|at| (-skew * logs[at]).exp()) > seen { low = skew } else { high = skew }
+        if mean_log(&|at| libm::exp(-skew * logs[at])) > seen { low = skew } else { high = skew }
     }
     (low * 1e3).round() / 1e3
 }

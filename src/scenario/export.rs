@@ -93,7 +93,8 @@ impl Exporter<'_> {
     }
 
     fn under(&self, map: &Node, key: &Key) -> Option<Json> {
-        let default = key.default.filter(|_| self.with_defaults).map(|text| map.with_text(text));
+        let default = key.default.filter(|_| self.with_defaults && key.shows_default);
+        let default = default.map(|text| map.with_text(text));
         map.get(key.name).or(default.as_ref()).map(|node| self.export(node, key.shape))
     }
 
@@ -152,9 +153,22 @@ fn schema_of(shape: &Shape) -> Map<String, Json> {
     schema.as_object().cloned().unwrap_or_default()
 }
 
+/// A key whose value is null counts as left out.
+fn or_null(mut schema: Map<String, Json>) -> Map<String, Json> {
+    let nulls = [("type", json!("null")), ("enum", Json::Null), ("anyOf", json!({"type": "null"}))];
+    for (keyword, null) in nulls {
+        match schema.get_mut(keyword) {
+            Some(Json::Array(allowed)) => allowed.push(null),
+            Some(only) => *only = json!([only, null]),
+            None => {}
+        }
+    }
+    schema
+}
+
 fn property(key: &Key) -> Map<String, Json> {
     let mut property = Map::from_iter([("description".to_owned(), key.about.into())]);
-    property.extend(schema_of(&key.shape));
+    property.extend(or_null(schema_of(&key.shape)));
     property.extend(key.default.map(|default| ("default".to_owned(), scalar(default, key.shape))));
     property
 }

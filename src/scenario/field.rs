@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::keys::SCENARIO;
 use super::node::{Node, Value};
+use super::shape::Shape;
 use crate::error::{Error, Result};
 use crate::limits::{self, Limit};
 use crate::model::Time;
@@ -12,22 +14,25 @@ use crate::text::{quoted, suggest};
 /// The least and the greatest value of `a..b`, or one value twice.
 pub(super) type Span<T> = (T, T);
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) struct Field<'a> {
     pub node: &'a Node,
     /// Such as `network.links.2.between`. Empty at the top.
     pub key: String,
+    /// What `keys.rs` says of this place.
+    shape: Shape,
 }
 
 impl<'a> Field<'a> {
     pub fn root(node: &'a Node) -> Self {
-        Self { node, key: String::new() }
+        Self { node, key: String::new(), shape: SCENARIO }
     }
 
-    pub fn child(&self, name: &str, node: &'a Node) -> Self {
-        Self {
+    pub fn child<'b>(&self, name: &str, node: &'b Node) -> Field<'b> {
+        Field {
             node,
             key: if self.key.is_empty() { name.to_owned() } else { format!("{}.{name}", self.key) },
+            shape: self.shape.within(Some(name)),
         }
     }
 
@@ -55,6 +60,20 @@ impl<'a> Field<'a> {
         self.get(name).as_ref().map(read).transpose()
     }
 
+    /// What `read` makes of the value under `name`, or else of that key's default in `keys.rs`.
+    pub fn or_default<T>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&Field<'_>) -> Result<T>,
+    ) -> Result<T> {
+        if let Some(given) = self.get(name) {
+            return read(&given);
+        }
+        let default = self.shape.key(name).and_then(|key| key.default);
+        let default = self.node.with_text(default.expect("`keys.rs` gives this key a default"));
+        read(&self.child(name, &default))
+    }
+
     /// Refuses each of `others` that stands beside `name`.
     pub fn excludes(&self, name: &str, others: &[&str]) -> Result<()> {
         match others.iter().find_map(|other| self.get(name).and(self.get(other))) {
@@ -76,12 +95,14 @@ impl<'a> Field<'a> {
 
     /// Each keyed as `--set` would reach it: by its name, or else its position from 1.
     pub fn items(&self) -> impl ExactSizeIterator<Item = Self> {
-        self.node.items().iter().enumerate().map(|(index, node)| {
-            match node.get("name").and_then(Node::text) {
-                Some(name) => self.child(&crate::text::shorten(name, 40), node),
-                None if node.entries().is_empty() => Self { node, key: self.key.clone() },
-                None => self.child(&(index + 1).to_string(), node),
-            }
+        let shape = self.shape.within(None);
+        self.node.items().iter().enumerate().map(move |(index, node)| {
+            let key = match node.get("name").and_then(Node::text) {
+                Some(name) => self.child(&crate::text::shorten(name, 40), node).key,
+                None if node.entries().is_empty() => self.key.clone(),
+                None => self.child(&(index + 1).to_string(), node).key,
+            };
+            Self { node, key, shape }
         })
     }
 

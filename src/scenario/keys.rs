@@ -1,5 +1,5 @@
-//! Every key of a scenario. This one table feeds the checks, `--set`, the defaults that `check`
-//! shows and the JSON Schema.
+//! Every key of a scenario. This one table feeds the checks, `--set`, the JSON Schema and the
+//! defaults, which a resolver takes through `Field::or_default`.
 
 use super::shape::Shape::{
     Choice, Either, Flag, List, Map, Number, Open, Path, Quantity, Sweep, Text, Whole,
@@ -94,9 +94,9 @@ const NETWORK: &[Key] = &[
         key("servers", Whole,
             "How many servers a table's sites are grouped onto. By default each has its own."),
         key("neighbours", Whole,
-            "How many of its nearest each of those servers is joined to. By default 3."),
+            "How many of its nearest each of those servers is joined to.").or_unshown("3"),
         key("capacities", Flag,
-            "Whether the link speeds in a GraphML file become capacities. By default not."),
+            "Whether the link speeds in a GraphML file become capacities.").or_unshown("false"),
         COLUMNS,
     ])]),
         "A GraphML file, or a table of sites with latitude and longitude, in place of servers and links.")
@@ -183,6 +183,8 @@ const POLICY: &[Key] = &[
         "Offer videos whose similarity is above this, from 0 to 1; or none."),
     key("k", Whole, "Which last use counts under lru-k. By default 2."),
     key("beta", Number, "The ageing of gd-star, from 0.05 to 20. By default 1, which is gdsf."),
+    key("selective", Flag,
+        "Whether s3fifo, gdsf and gd-star turn away the copies that libCacheSim's would."),
 ];
 
 /// The full key of `name`, if it belongs at the top or directly in one section.

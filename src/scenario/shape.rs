@@ -29,16 +29,23 @@ pub(super) struct Key {
     pub about: &'static str,
     /// What leaving it out means, if a value can say so.
     pub default: Option<&'static str>,
+    /// Whether `check` and a saved scenario spell the default out.
+    pub shows_default: bool,
     /// The keys beside it that `--set` removes in setting it, since it stands in their place.
     pub replaces: &'static [&'static str],
 }
 
 pub(super) const fn key(name: &'static str, shape: Shape, about: &'static str) -> Key {
-    Key { name, shape, about, default: None, replaces: &[] }
+    Key { name, shape, about, default: None, shows_default: false, replaces: &[] }
 }
 
 impl Key {
     pub const fn or(self, default: &'static str) -> Self {
+        Self { default: Some(default), shows_default: true, ..self }
+    }
+
+    /// As [`Self::or`], for a key that would be refused, or only clutter, where it does not apply.
+    pub const fn or_unshown(self, default: &'static str) -> Self {
         Self { default: Some(default), ..self }
     }
 
@@ -61,6 +68,16 @@ impl Shape {
             Self::Map(keys) => keys.iter().find(|key| key.name == name),
             _ => None,
         })
+    }
+
+    /// That of the value under `name`, if it is a map, or of an item, if it is a list.
+    pub fn within(&self, name: Option<&str>) -> Self {
+        let inner = self.alternatives().iter().find_map(|shape| match (shape, name) {
+            (Self::Map(_), Some(name)) => shape.key(name).map(|key| key.shape),
+            (Self::Open(inner), Some(_)) | (Self::List(inner), None) => Some(**inner),
+            _ => None,
+        });
+        inner.unwrap_or(Self::Text)
     }
 
     /// The alternative that `node` is of.

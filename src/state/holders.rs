@@ -97,14 +97,6 @@ impl Holders {
         self.words[bit / WORD_BITS] ^= 1 << (bit % WORD_BITS);
     }
 
-    /// Depends on each cache line that has bits of `video`.
-    #[inline]
-    pub fn sample(&self, video: VideoId) -> u64 {
-        let first = self.first_bit(ServerId(0), video) / WORD_BITS;
-        let words = &self.words[first..][..self.video_bits.div_ceil(WORD_BITS)];
-        words.iter().step_by(8).fold(words[words.len() - 1], |sample, word| sample | word)
-    }
-
     /// Each server that holds any of the `wanted` versions, in order, with the lowest of those.
     #[inline]
     pub fn of(

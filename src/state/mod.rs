@@ -5,15 +5,13 @@
 mod cache;
 mod holders;
 
-use std::hint::black_box;
-
 use cache::Cache;
 pub use cache::{CachedCopy, Slot};
 use holders::Holders;
 pub(crate) use holders::VersionSet;
 
 use crate::model::{
-    Arrival, Bitrate, Bytes, Delivery, LinkId, Request, ServerId, Stream, Version, VideoId, World,
+    Bitrate, Bytes, Delivery, LinkId, Request, ServerId, Stream, Version, VideoId, World,
 };
 
 /// A read-only view of the caches and transcoders at one moment.
@@ -216,24 +214,6 @@ impl State {
         for (link, bitrate) in network.demands(&stream.request, stream.bitrate, &stream.delivery) {
             let load = &mut self.link_loads[link.index()];
             *load = change(*load, bitrate.0);
-        }
-    }
-
-    /// Reads what these requests will need, without waiting for it, so that the processor fetches
-    /// it from memory for all of them at once.
-    #[inline(never)]
-    pub(crate) fn warm(&self, arrivals: &[Arrival], with_peers: bool) {
-        let catalog = self.world.catalog();
-        let network = self.world.network();
-        let home = |arrival: &Arrival| network.station(arrival.station).home;
-        for arrival @ &Arrival { video, version, .. } in arrivals {
-            let slot = self.caches[home(arrival).index()].slot_of(catalog.entry(video, version));
-            black_box((self.holders.sample(video), catalog.size(video, version), slot));
-        }
-        for arrival in arrivals.iter().filter(|_| with_peers) {
-            for peer in self.holders(arrival.video, arrival.version) {
-                black_box(network.route(home(arrival), peer).latency());
-            }
         }
     }
 }

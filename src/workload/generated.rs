@@ -25,15 +25,15 @@ impl Generated {
         self.users.as_ref().map(|users| Population::draw(users, self.rates.len(), seed))
     }
 
-    pub(super) fn producer<'a>(
-        &'a self,
-        world: &'a World,
-        versions: &'a VersionMix,
+    pub(super) fn producer(
+        &self,
+        world: &World,
+        versions: &VersionMix,
         seed: Seed,
-    ) -> impl Producer + 'a {
+    ) -> impl Producer + use<> {
         Poisson {
-            popularity: &self.popularity,
-            world,
+            popularity: self.popularity,
+            world: world.clone(),
             seed,
             now: Time::ZERO,
             mean_gap_nanos: 1e9 / self.rates.iter().sum::<f64>(),
@@ -51,9 +51,9 @@ impl Generated {
 }
 
 /// The stations' processes merged into one, whose requests each go to a station by its rate.
-struct Poisson<'a> {
-    popularity: &'a Popularity,
-    world: &'a World,
+struct Poisson {
+    popularity: Popularity,
+    world: World,
     seed: Seed,
     now: Time,
     mean_gap_nanos: f64,
@@ -63,16 +63,16 @@ struct Poisson<'a> {
     ranking: Ranking,
     period_ends: Time,
     population: Option<Population>,
-    versions: VersionDraw<'a>,
+    versions: VersionDraw,
     arrival_draws: Generator,
     video_draws: Generator,
 }
 
-impl Poisson<'_> {
+impl Poisson {
     fn redraw(&mut self, now: Time) {
         if let Some(length) = self.popularity.redraw {
             let period = now.0 / length.0;
-            self.ranking = Ranking::new(self.popularity, self.world, self.seed, period);
+            self.ranking = Ranking::new(&self.popularity, &self.world, self.seed, period);
             self.period_ends = Time(period * length.0) + length;
         }
     }
@@ -122,7 +122,7 @@ impl Poisson<'_> {
     }
 }
 
-impl Producer for Poisson<'_> {
+impl Producer for Poisson {
     fn produce(&mut self, count: usize, batch: &mut Vec<Arrival>) -> Result<()> {
         let first = batch.len();
         self.draw_times_and_stations(count, batch);

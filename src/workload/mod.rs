@@ -9,6 +9,8 @@ mod users;
 mod versions;
 mod weighted;
 
+use std::sync::Arc;
+
 pub(crate) use generated::Generated;
 pub(crate) use popularity::Popularity;
 pub(crate) use replay::Replay;
@@ -25,7 +27,7 @@ const BATCH: usize = 512;
 #[derive(Clone, Debug)]
 pub(crate) enum Source {
     Generated(Generated),
-    Recorded(Replay),
+    Recorded(Arc<Replay>),
 }
 
 /// The part of a run that is not counted.
@@ -65,7 +67,7 @@ pub(crate) struct Workload {
 }
 
 impl Workload {
-    pub fn arrivals<'a>(&'a self, world: &'a World, seed: Seed) -> Arrivals<'a> {
+    pub fn arrivals(&self, world: &World, seed: Seed) -> Arrivals {
         let producer: Box<dyn Producer> = match &self.source {
             Source::Generated(generated) => {
                 Box::new(generated.producer(world, &self.versions, seed))
@@ -129,21 +131,27 @@ trait Producer {
 }
 
 /// The requests of one run, never all in memory.
-pub(crate) struct Arrivals<'a> {
-    producer: Box<dyn Producer + 'a>,
+pub(crate) struct Arrivals {
+    producer: Box<dyn Producer>,
     left: u64,
     until: Time,
     batch: Vec<Arrival>,
 }
 
-impl Arrivals<'_> {
+impl Arrivals {
+    /// What `next_batch` gave last.
+    pub fn batch(&self) -> &[Arrival] {
+        &self.batch
+    }
+
     /// The next requests, or `None` after the last.
     pub fn next_batch(&mut self) -> Result<Option<&[Arrival]>> {
         self.batch.clear();
         self.producer.produce(self.left.min(BATCH as u64) as usize, &mut self.batch)?;
         let in_time = self.batch.partition_point(|arrival| arrival.time < self.until);
         self.left = if in_time < self.batch.len() { 0 } else { self.left - in_time as u64 };
-        Ok(Some(&self.batch[..in_time]).filter(|batch| !batch.is_empty()))
+        self.batch.truncate(in_time);
+        Ok(Some(self.batch()).filter(|batch| !batch.is_empty()))
     }
 
     pub fn for_each(mut self, mut take: impl FnMut(&Arrival)) -> Result<()> {

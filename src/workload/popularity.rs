@@ -19,9 +19,9 @@ impl Popularity {
             Some(weights) => {
                 by_weight(catalog).iter().map(|video| weights[video.index()]).collect()
             }
-            None => {
-                (1..=catalog.videos().len()).map(|rank| (rank as f64).powf(-self.zipf)).collect()
-            }
+            None => (1..=catalog.videos().len())
+                .map(|rank| libm::pow(rank as f64, -self.zipf))
+                .collect(),
         };
         let total: f64 = weights.iter().sum();
         weights.into_iter().map(|weight| weight / total).collect()

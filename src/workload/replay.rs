@@ -22,12 +22,12 @@ pub(crate) struct Replay {
 }
 
 impl Replay {
-    pub(super) fn producer<'a>(
-        &'a self,
+    pub(super) fn producer(
+        self: &Arc<Self>,
         world: &World,
-        mix: &'a VersionMix,
+        mix: &VersionMix,
         seed: Seed,
-    ) -> impl Producer + 'a {
+    ) -> impl Producer + use<> {
         let mut ranks = Vec::new();
         if matches!(mix, VersionMix::ByRank) {
             ranks.resize(world.catalog().videos().len(), 0);
@@ -36,8 +36,8 @@ impl Replay {
                 .enumerate()
                 .for_each(|(rank, video)| ranks[video.index()] = rank);
         }
-        Player {
-            replay: self,
+        Replayer {
+            replay: Arc::clone(self),
             played: 0,
             buffer: Vec::new(),
             versions: VersionDraw::new(mix, world.catalog(), seed),
@@ -46,18 +46,18 @@ impl Replay {
     }
 }
 
-struct Player<'a> {
-    replay: &'a Replay,
+struct Replayer {
+    replay: Arc<Replay>,
     played: u64,
     buffer: Vec<u8>,
-    versions: VersionDraw<'a>,
+    versions: VersionDraw,
     /// Of each video, when versions go by rank.
     ranks: Vec<usize>,
 }
 
-impl Producer for Player<'_> {
+impl Producer for Replayer {
     fn produce(&mut self, count: usize, batch: &mut Vec<Arrival>) -> Result<()> {
-        let Replay { recording, videos, stations, versions } = self.replay;
+        let Replay { recording, videos, stations, versions } = &*self.replay;
         let first = batch.len();
         let epoch = recording.epoch;
         let videos = videos.as_deref();

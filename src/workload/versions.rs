@@ -26,21 +26,21 @@ impl VersionMix {
     }
 }
 
-pub(super) struct VersionDraw<'a> {
-    mix: &'a VersionMix,
+pub(super) struct VersionDraw {
+    mix: VersionMix,
     videos: usize,
     shares: Option<Weighted>,
     generator: Generator,
 }
 
-impl<'a> VersionDraw<'a> {
-    pub fn new(mix: &'a VersionMix, catalog: &Catalog, seed: Seed) -> Self {
+impl VersionDraw {
+    pub fn new(mix: &VersionMix, catalog: &Catalog, seed: Seed) -> Self {
         let shares = match mix {
             VersionMix::Shares(shares) => Some(Weighted::new(shares)),
             VersionMix::ByRank => None,
         };
         Self {
-            mix,
+            mix: mix.clone(),
             videos: catalog.videos().len(),
             shares,
             generator: seed.generator(Purpose::Versions),

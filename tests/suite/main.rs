@@ -29,6 +29,7 @@ mod report;
 mod reproduce;
 mod samples;
 mod saved;
+mod simulation;
 mod support;
 mod tables;
 mod text;

@@ -41,7 +41,7 @@ pub(super) fn of(point: &Point, is_converged: bool) -> Vec<String> {
         (!names.is_empty()).then(|| format!("{caveat}{}", names.join(", ")))
     };
     (general.into_iter().filter(|&(applies, _)| applies).map(|(_, caveat)| caveat.to_owned()))
-        .chain(exempt(RECOMMENDS, |policy| policy.recommend.is_some()))
+        .chain(exempt(RECOMMENDS, |policy| policy.settings.recommend.is_some()))
         .chain(exempt(LOOKS_AHEAD, Policy::looks_ahead))
         .collect()
 }

@@ -1,5 +1,7 @@
 //! Places on the Earth, and the time that light in fibre takes between them.
 
+use libm::{asin, cos, sin};
+
 use crate::error::{Error, Result};
 use crate::model::Time;
 
@@ -37,7 +39,7 @@ impl Position {
     pub fn from_degrees(latitude: f64, longitude: f64) -> Self {
         let north = latitude.to_radians();
         let east = longitude.to_radians();
-        Self([north.cos() * east.cos(), north.cos() * east.sin(), north.sin()])
+        Self([cos(north) * cos(east), cos(north) * sin(east), sin(north)])
     }
 
     pub fn mean(positions: &[Self]) -> Option<Self> {
@@ -56,7 +58,7 @@ impl Position {
 
     /// Along the great circle.
     pub fn kilometres(self, other: Self) -> f64 {
-        2.0 * EARTH_RADIUS_KM * (self.gap(other).sqrt() / 2.0).min(1.0).asin()
+        2.0 * EARTH_RADIUS_KM * asin((self.gap(other).sqrt() / 2.0).min(1.0))
     }
 
     pub fn latency(self, other: Self) -> Time {

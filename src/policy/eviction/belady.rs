@@ -10,8 +10,6 @@ use super::keyed::KeyedQueue;
 use crate::model::{Foresight, Rank, Request, ServerId, Version, VideoId};
 use crate::state::{CachedCopy, Slot};
 
-pub(crate) const NAME: &str = "belady";
-
 #[derive(Clone, Copy)]
 struct Outlook {
     next_request: u32,

@@ -35,6 +35,20 @@ impl KeyedQueue {
         self.ranks.pop().map(|(slot, Reverse(rank))| (slot, rank.key))
     }
 
+    /// Whether the slots whose key is at most `most` have a `weight` of `total` together.
+    pub fn reaches(&mut self, total: u64, most: f64, weight: impl Fn(Slot) -> u64) -> bool {
+        let mut taken = Vec::new();
+        let mut sum = 0;
+        while sum < total
+            && let Some((slot, rank)) = self.ranks.pop_if(|_, Reverse(rank)| rank.key <= most)
+        {
+            sum += weight(slot);
+            taken.push((slot, rank));
+        }
+        self.ranks.extend(taken);
+        sum >= total
+    }
+
     pub fn rank(&self, slot: Slot) -> Option<Rank> {
         self.ranks.get_priority(&slot).map(|&Reverse(rank)| rank)
     }

@@ -1,6 +1,6 @@
 //! Evictions pick the copy that leaves a full cache. A new one is a file here and a line in the table.
 
-pub(super) mod belady;
+mod belady;
 mod fifo;
 mod gdsf;
 mod keyed;
@@ -12,9 +12,10 @@ mod s3fifo;
 mod sieve;
 mod wgdsf;
 
-use super::priced::{self, PricedCurator};
-use super::{Algorithm, Curator, Setup};
-use crate::model::{Rank, Request, ServerId};
+use super::priced::PricedCurator;
+use super::{Algorithm, Curator, Setup, Traits};
+use crate::error::Result;
+use crate::model::{Bytes, Rank, Request, ServerId};
 use crate::state::{CachedCopy, Slot};
 
 /// Keeps the eviction order of one server's cache.
@@ -27,7 +28,7 @@ pub trait Eviction {
     /// `copy` was read to serve `request`, which may have come from a peer.
     fn touched(&mut self, copy: CachedCopy, request: &Request);
 
-    /// A `keep` rule removed `copy`.
+    /// Something other than `evict`, such as a `keep` rule, removed `copy`.
     fn dropped(&mut self, copy: CachedCopy);
 
     /// Picks a victim and forgets it. The cache is never empty here; `None`, or a slot that
@@ -36,6 +37,17 @@ pub trait Eviction {
 
     /// A request arrived at this server. Called before anything is touched or stored for it.
     fn requested(&mut self, _request: &Request) {}
+
+    /// Whether to store a copy of `size` for `request`, when that takes evicting at least `missing`
+    /// bytes. It is asked before anything is evicted.
+    fn admits(&mut self, _size: Bytes, _missing: Bytes, _request: &Request) -> bool {
+        true
+    }
+
+    /// An error fails the run. See [`Scheduler::check`](crate::Scheduler::check).
+    fn check(&mut self) -> Result<()> {
+        Ok(())
+    }
 
     /// The place of `slot` in the eviction order, for traces. It is asked after each store and
     /// touch. Without it, the stepper lists copies by their last use.
@@ -59,69 +71,90 @@ pub(super) fn each<E: Eviction + 'static>(
     Evicting::Servers(setup.world.network().servers().map(boxed).collect())
 }
 
+const BY_USE: Traits = Traits { reorders_only_on_use: true, ..Traits::NONE };
+
 pub(crate) const EVICTIONS: &[Algorithm<Evicting>] = &[
     Algorithm {
         name: "lru",
         summary: "evicts the least recently used",
+        traits: BY_USE,
         build: |setup| each(setup, |_| lru::Lru::default()),
     },
     Algorithm {
         name: "lru-k",
         summary: "evicts the oldest k-th last use",
-        build: |setup| each(setup, |_| lru_k::LruK::new(setup.tuning.k)),
+        traits: Traits { reads: &["k"], ..BY_USE },
+        build: |setup| each(setup, |_| lru_k::LruK::new(setup.settings.k)),
     },
     Algorithm {
         name: "fifo",
         summary: "evicts the first stored",
+        traits: BY_USE,
         build: |setup| each(setup, |_| fifo::Fifo::default()),
     },
     Algorithm {
         name: "sieve",
         summary: "evicts the first unused copy that a circling hand finds",
+        traits: BY_USE,
         build: |setup| each(setup, |_| sieve::Sieve::default()),
     },
     Algorithm {
         name: "s3fifo",
         summary: "evicts quickly what is used once, from a small queue",
+        traits: Traits { reads: &["selective"], ..BY_USE },
         build: |setup| {
-            each(setup, |server| s3fifo::S3Fifo::new(setup.world.network().server(server).storage))
+            let storage = |server| setup.world.network().server(server).storage;
+            each(setup, |server| s3fifo::S3Fifo::new(storage(server), setup.settings.selective))
         },
     },
     Algorithm {
         name: "lfu",
         summary: "evicts the least frequently used",
+        traits: BY_USE,
         build: |setup| each(setup, |_| lfu::Lfu::default()),
     },
     Algorithm {
         name: "gdsf",
         summary: "evicts the fewest uses per byte, with ageing",
-        build: |setup| each(setup, |_| gdsf::Gdsf::new(1.0)),
+        traits: Traits { reads: &["selective"], ..BY_USE },
+        build: |setup| each(setup, |_| gdsf::Gdsf::new(1.0, setup.settings.selective)),
     },
     Algorithm {
         name: "gd-star",
         summary: "evicts as gdsf, with uses per byte to the power 1/beta",
-        build: |setup| each(setup, |_| gdsf::Gdsf::new(setup.tuning.beta)),
+        traits: Traits { reads: &["beta", "selective"], ..BY_USE },
+        build: |setup| {
+            each(setup, |_| gdsf::Gdsf::new(setup.settings.beta, setup.settings.selective))
+        },
     },
     Algorithm {
         name: "wgdsf",
         summary: "evicts as gdsf, with fading counts and a weight for the genre",
+        traits: BY_USE,
         build: |setup| each(setup, |_| wgdsf::Wgdsf::new(setup.world)),
     },
     Algorithm {
-        name: belady::NAME,
+        name: "belady",
         summary: "looks ahead, and evicts what is asked for last",
+        traits: Traits { looks_ahead: true, ..Traits::NONE },
         build: |setup| each(setup, |server| belady::Belady::new(&setup.foresight, server)),
     },
     Algorithm {
-        name: priced::NAME,
+        name: "priced",
         summary: "keeps what saves the whole network most delay per byte",
+        traits: Traits {
+            counts_demand: true,
+            decides_versions: true,
+            value_unit: Some("ms/GB"),
+            ..BY_USE
+        },
         build: |setup| {
-            Evicting::Network(Box::new(PricedCurator::new(setup.world, setup.abilities)))
+            Evicting::Network(Box::new(PricedCurator::new(setup.world, setup.settings.abilities())))
         },
     },
 ];
 
 /// Whether this eviction is known to change a copy's rank only when that copy is stored or touched.
 pub(crate) fn reorders_only_on_use(name: &str) -> bool {
-    name != belady::NAME && EVICTIONS.iter().any(|known| known.name == name)
+    Traits::of(EVICTIONS, name).reorders_only_on_use
 }

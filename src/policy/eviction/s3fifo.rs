@@ -2,7 +2,10 @@
 //!
 //! A new copy waits in a small queue, and moves to the main queue if it is used twice there.
 //! Otherwise it leaves a ghost, and a copy that returns while its ghost lasts goes straight to the
-//! main queue. There, each use buys one more round.
+//! main queue. There, each use buys one more round. Each use costs O(1), amortised.
+//!
+//! A `selective` cache does as libCacheSim's: it turns away a copy that would fill the small queue
+//! alone, and until its first eviction sends what overflows that queue to the main one.
 
 use std::collections::HashMap;
 
@@ -57,17 +60,25 @@ pub(super) struct S3Fifo {
     main_bytes: u64,
     main_share: u64,
     ghosts: Ghosts,
+    is_selective: bool,
+    small_share: u64,
+    /// What the small queue takes before it overflows. `None` once it no longer can.
+    first_room: Option<u64>,
 }
 
 impl S3Fifo {
-    pub fn new(storage: Bytes) -> Self {
-        let main_share = storage.0 - storage.0 / 10;
+    pub fn new(storage: Bytes, is_selective: bool) -> Self {
+        let small_share = storage.0 / 10;
+        let main_share = storage.0 - small_share;
         Self {
             entries: Vec::new(),
             small: SlotList::default(),
             main: SlotList::default(),
             main_bytes: 0,
             main_share,
+            is_selective,
+            small_share,
+            first_room: is_selective.then_some(small_share),
             ghosts: Ghosts {
                 stamps: HashMap::default(),
                 evicted_bytes: 0,
@@ -115,11 +126,16 @@ impl Eviction for S3Fifo {
     fn stored(&mut self, copy: CachedCopy, _: &Request) {
         let name = (copy.video, copy.version);
         *copy.slot.entry(&mut self.entries) = Entry { name, size: copy.size.0, ..Entry::default() };
-        if self.ghosts.take(name) {
+        if self.ghosts.take(name) || self.first_room == Some(0) {
             self.enter_main(copy.slot);
         } else {
             self.small.push_newest(copy.slot);
+            self.first_room = self.first_room.map(|room| room.saturating_sub(copy.size.0));
         }
+    }
+
+    fn admits(&mut self, size: Bytes, _: Bytes, _: &Request) -> bool {
+        !self.is_selective || size.0 < self.small_share
     }
 
     fn touched(&mut self, copy: CachedCopy, _: &Request) {
@@ -137,6 +153,7 @@ impl Eviction for S3Fifo {
     }
 
     fn evict(&mut self) -> Option<Slot> {
+        self.first_room = None;
         let from_small = (self.main_bytes <= self.main_share).then(|| self.evict_small());
         from_small.flatten().or_else(|| self.evict_main())
     }

@@ -91,7 +91,7 @@ impl Eviction for Wgdsf {
         let usage = copy.slot.entry(&mut self.usage);
         if self.stayed > 0.0 {
             let half_life = self.stayed / self.victims as f64;
-            usage.count *= (-((request.time.0 - usage.used.0) as f64) / half_life).exp2();
+            usage.count *= libm::exp2(-((request.time - usage.used).0 as f64) / half_life);
         }
         usage.count += 1.0;
         usage.used = request.time;
@@ -107,7 +107,7 @@ impl Eviction for Wgdsf {
         let (slot, key) = self.queue.pop_lowest()?;
         self.last_victim_key = key;
         self.victims += 1;
-        self.stayed += (self.now.0 - self.usage[slot.index()].stored.0) as f64;
+        self.stayed += (self.now - self.usage[slot.index()].stored).0 as f64;
         Some(slot)
     }
 

@@ -5,13 +5,11 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::lp::{Integer, Objective, Problem, Program};
 
-pub(crate) const NAME: &str = "ilp";
-
 const WAY_OUT: &str = "`mecsim bound --export FILE.lp` writes the program for \
                        HiGHS, CBC or Gurobi";
 
 /// `copies` is videos × versions × servers.
-pub(crate) fn check_size(copies: usize) -> Result<()> {
+pub(super) fn check_size(copies: usize) -> Result<()> {
     limits::EXACT_COPIES.check(copies).map_err(|error| error.note(WAY_OUT))
 }
 

@@ -5,7 +5,7 @@ mod delay_model;
 mod expected;
 mod fixed;
 mod greedy;
-pub(crate) mod ilp;
+mod ilp;
 mod knapsack;
 mod lazy;
 mod plan;
@@ -16,7 +16,7 @@ pub use expected::Expected;
 pub(crate) use fixed::Fixed;
 pub use plan::Plan;
 
-use super::{Abilities, Algorithm, Policy};
+use super::{Abilities, Algorithm, Policy, Traits};
 use crate::error::Result;
 use crate::model::{Demand, World};
 use greedy::Greedy;
@@ -38,7 +38,8 @@ pub struct Planning<'a> {
 
 impl<'a> Planning<'a> {
     pub(crate) fn new(world: &'a World, demand: &'a Demand, policy: &Policy) -> Self {
-        Self { world, demand, abilities: policy.abilities, recommend: policy.recommend }
+        let settings = &policy.settings;
+        Self { world, demand, abilities: settings.abilities(), recommend: settings.recommend }
     }
 
     /// The catalog and the network.
@@ -67,35 +68,43 @@ impl<'a> Planning<'a> {
     }
 }
 
+const FOR_DELAY: Traits = Traits { stores_for_delay: true, ..Traits::NONE };
+
 pub(crate) const PLACEMENTS: &[Algorithm<Box<dyn Placement>>] = &[
     Algorithm {
         name: "tca",
         summary: "the greatest fall in delay first, one version of a video a server",
+        traits: FOR_DELAY,
         build: |_| Box::new(Greedy::Tca),
     },
     Algorithm {
         name: "greedy",
         summary: "the greatest fall in delay first, versions being unrelated files",
+        traits: FOR_DELAY,
         build: |_| Box::new(Greedy::Files),
     },
     Algorithm {
         name: "trc",
         summary: "the greatest fall in delay per byte first",
+        traits: FOR_DELAY,
         build: |_| Box::new(Greedy::Trc),
     },
     Algorithm {
         name: "popular",
         summary: "each server's most requested versions",
+        traits: Traits::NONE,
         build: |_| Box::new(popular::Popular),
     },
     Algorithm {
         name: "knapsack",
         summary: "each server's greatest hit ratio, with one version of a video",
+        traits: Traits::NONE,
         build: |_| Box::new(knapsack::Knapsack),
     },
     Algorithm {
-        name: ilp::NAME,
+        name: "ilp",
         summary: "the least delay within storage and mean transcoder load, exactly",
+        traits: Traits { check_size: Some(ilp::check_size), ..FOR_DELAY },
         build: |_| Box::new(ilp::Ilp),
     },
 ];

@@ -46,7 +46,7 @@ impl Forecast {
         Self {
             counts: vec![[0.0; _]; videos * servers],
             counters: vec![unused; servers],
-            growth: HALF_LIVES.map(|half_life| half_life.recip().exp2()),
+            growth: HALF_LIVES.map(|half_life| libm::exp2(half_life.recip())),
             weights: [equal; _],
             uniform_weight: equal,
             uniform: 1.0 / videos as f64,

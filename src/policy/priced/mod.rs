@@ -16,8 +16,6 @@ pub(super) use scheduler::PricedScheduler;
 
 use crate::model::Leg;
 
-pub(crate) const NAME: &str = "priced";
-
 /// A delay is at least a microsecond from a peer and two from the origin, so that a network without
 /// latencies still prefers hits.
 const LEAST_FROM_PEER: f64 = 1e-6;

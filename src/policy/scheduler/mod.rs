@@ -4,10 +4,12 @@ mod cheapest;
 mod jccp;
 mod optimal;
 
+pub(crate) use jccp::Jccp;
 pub(crate) use optimal::Optimal;
 
-use super::priced::{self, PricedScheduler};
-use super::{Algorithm, Choice, Options};
+use super::priced::PricedScheduler;
+use super::{Algorithm, Choice, Options, Traits};
+use crate::error::Result;
 use crate::model::{Delivery, Request, ServerId, Time};
 
 /// Picks one of the options that fit.
@@ -37,6 +39,12 @@ pub trait Scheduler {
     fn price(&self, _server: ServerId) -> Option<Time> {
         None
     }
+
+    /// Lets a scheduler fail: keep the error, return anything from `choose`, and give it here. The
+    /// engine asks every few hundred requests, and before a run ends or fails.
+    fn check(&mut self) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// As `min_by_key`, which would copy each choice in and out of its fold.
@@ -61,44 +69,10 @@ pub(super) fn least<'a, K: Ord>(
 /// When a stream's delivery is decided.
 pub(crate) enum Scheduling {
     OnArrival(Box<dyn Scheduler>),
-    /// Also on arrival. Most presets use it, so the engine calls it directly.
+    /// Also on arrival. Most presets use it, and a direct call can be inlined.
     Jccp,
     /// At every arrival and end.
     Optimal(Box<Optimal>),
-}
-
-/// Where a choice goes: straight into the stream, since copying it on from a return value stalls
-/// the processor. Left alone, it rejects the request.
-pub(crate) struct Decision<'a> {
-    pub delivery: &'a mut Delivery,
-    pub rule: &'a mut &'static str,
-}
-
-impl Decision<'_> {
-    #[inline(always)]
-    fn take(&mut self, choice: Choice<'_>) {
-        (*self.delivery, *self.rule) = (choice.delivery, choice.rule);
-    }
-}
-
-impl Scheduling {
-    #[inline(always)]
-    pub fn decide(&mut self, options: Options<'_>, mut decision: Decision<'_>) {
-        match self {
-            Self::Jccp => jccp::decide(options, decision),
-            Self::OnArrival(scheduler) => {
-                if let Some(choice) = scheduler.choose(&{ options }) {
-                    decision.take(choice);
-                }
-            }
-            Self::Optimal(optimal) => {
-                if let Some(delivery) = optimal.admitted() {
-                    (*decision.delivery, *decision.rule) =
-                        (delivery, "the least backhaul cost of all open streams together");
-                }
-            }
-        }
-    }
 }
 
 pub(super) fn on_arrival(scheduler: impl Scheduler + 'static) -> Scheduling {
@@ -109,21 +83,25 @@ pub(crate) const SCHEDULERS: &[Algorithm<Scheduling>] = &[
     Algorithm {
         name: "jccp",
         summary: "home first, then a peer's copy, then the freest transcoder",
+        traits: Traits::NONE,
         build: |_| Scheduling::Jccp,
     },
     Algorithm {
         name: "cheapest",
         summary: "the least backhaul delay",
+        traits: Traits::NONE,
         build: |_| on_arrival(cheapest::Cheapest),
     },
     Algorithm {
-        name: priced::NAME,
+        name: "priced",
         summary: "transcodes only where the delay saved is worth the transcoder's price",
+        traits: Traits { weighs_added_delay: true, ..Traits::NONE },
         build: |setup| on_arrival(PricedScheduler::new(setup.world)),
     },
     Algorithm {
         name: "optimal",
         summary: "moves open streams to the least backhaul cost, at every event",
+        traits: Traits::NONE,
         build: |_| Scheduling::Optimal(Box::new(Optimal::new())),
     },
 ];

@@ -201,12 +201,12 @@ fn drawn_genres(field: &Field<'_>, listing: &Listing) -> Result<GenreSpec> {
             )),
         }
     })?;
-    let per_video = field.optional("per_video", |range| match range.span(field::whole)? {
+    let per_video = field.or_default("per_video", |range| match range.span(field::whole)? {
         (_, most) if most > names.len() as u64 => Err(range.refuse(
             format!("there are only {}", counted(names.len(), "genre")),
             "lower this, or add names",
         )),
         (least, most) => Ok((least as usize, range.positive(most)? as usize)),
     })?;
-    Ok(GenreSpec { names, per_video: per_video.unwrap_or((1, 1)) })
+    Ok(GenreSpec { names, per_video })
 }

@@ -23,7 +23,6 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::World;
 use crate::policy::Policy;
-use crate::policy::placement::ilp;
 use crate::random::Seed;
 use crate::spec::{CatalogSpec, NetworkSpec};
 use crate::workload::Workload;
@@ -35,7 +34,7 @@ pub(crate) struct Point {
     pub params: Params,
     pub seed: u64,
     pub replications: u32,
-    pub workload: Workload,
+    pub workload: Arc<Workload>,
     pub policies: Vec<Policy>,
     pub warnings: Vec<String>,
     pub catalog: CatalogSpec,
@@ -61,11 +60,9 @@ impl Point {
     /// Refuses a policy that cannot do a point of this size. The bound and the export still can.
     pub fn check_policies(&self) -> Result<()> {
         let entries = self.catalog.listing.names.len() * self.catalog.version_count;
-        let mut placements = self.policies.iter().filter_map(|policy| policy.placement.as_ref());
-        match placements.any(|placement| placement.name == ilp::NAME) {
-            true => ilp::check_size(entries * self.network.servers.len()),
-            false => Ok(()),
-        }
+        let placements = self.policies.iter().filter_map(|policy| policy.placement.as_ref());
+        let mut checks = placements.filter_map(|placement| placement.traits.check_size);
+        checks.try_for_each(|check| check(entries * self.network.servers.len()))
     }
 
     pub fn world(&self, replication: u32) -> World {
@@ -137,9 +134,8 @@ impl Points {
 
 fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
     SCENARIO.check(root)?;
-    let seed = root.optional("seed", Field::whole)?.unwrap_or(1);
-    let replications =
-        root.optional("replications", |field| field.count(&limits::RUNS))?.unwrap_or(1) as u32;
+    let seed = root.or_default("seed", |seed| seed.whole())?;
+    let replications = root.or_default("replications", |field| field.count(&limits::RUNS))? as u32;
     let network_field = root.require("network", "{servers: 3, storage: 20%}")?;
     let workload_field =
         root.require("workload", "{rate: 8/min, requests: 10000, popularity: {zipf: 0.8}}")?;
@@ -156,7 +152,7 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
         params: Params::default(),
         seed,
         replications,
-        workload,
+        workload: Arc::new(workload),
         policies,
         warnings,
         catalog,

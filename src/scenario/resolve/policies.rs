@@ -7,14 +7,11 @@ use crate::error::Result;
 use crate::limits;
 use crate::model::NameTable;
 use crate::policy::eviction::EVICTIONS;
-use crate::policy::placement::{PLACEMENTS, Placement, ilp};
+use crate::policy::placement::{PLACEMENTS, Placement};
 use crate::policy::scheduler::SCHEDULERS;
-use crate::policy::{Keep, Part, Policy, presets};
+use crate::policy::{Keep, Part, Policy, Setup, Traits, presets};
 use crate::scenario::field::Field;
 use crate::text::quoted;
-
-/// The placements that store only what shortens the delay.
-const BY_DELAY: [&str; 4] = ["tca", "greedy", "trc", ilp::NAME];
 
 /// Empty if the scenario lists none: a program may add its own.
 pub(super) fn resolve(
@@ -44,7 +41,7 @@ pub(super) fn resolve(
             );
         }
         let saves_delay =
-            policy.placement.as_ref().is_some_and(|part| BY_DELAY.contains(&part.name));
+            policy.placement.as_ref().is_some_and(|part| part.traits.stores_for_delay);
         if saves_delay && setting.network.has_instant_backhaul() {
             warnings.push(item.warning(&format!(
                 "{} has no delay to save and will store nothing; \
@@ -52,26 +49,21 @@ pub(super) fn resolve(
                 quoted(&policy.name)
             )));
         }
-        for (key, eviction) in [("k", "lru-k"), ("beta", "gd-star")] {
-            let unused = item.get(key).filter(|_| policy.eviction.name != eviction);
-            warnings.extend(unused.map(|field| {
-                field.warning(&format!("unused, since the eviction is not {eviction}"))
-            }));
-        }
-        if policy.keeps_by_utility() {
+        warnings.extend(unread_keys(&item, &policy));
+        if policy.eviction_traits().counts_demand {
             let pairs =
                 setting.catalog.listing.names.len().saturating_mul(setting.network.servers.len());
             item.own(limits::COUNTED_PAIRS.check(pairs))?;
-            warnings.extend(
-                item.get("keep").map(|field| {
-                    field.warning("unused, since `priced` decides which versions stay")
-                }),
-            );
+        }
+        if let Some(keep) = item.get("keep").filter(|_| policy.eviction_traits().decides_versions) {
+            let name = quoted(policy.eviction.name);
+            warnings
+                .push(keep.warning(&format!("unused, since {name} decides which versions stay")));
         }
         if policy.looks_ahead() {
             item.own(limits::FORESEEN_REQUESTS.check(requests))?;
         }
-        if policy.recommend.is_some() && setting.catalog.genre_names().len() == 0 {
+        if policy.settings.recommend.is_some() && setting.catalog.genre_names().len() == 0 {
             warnings.push(item.warning(&format!(
                 "{} has nothing to recommend, since the catalog has no genres",
                 quoted(&policy.name)
@@ -79,6 +71,19 @@ pub(super) fn resolve(
         }
         Ok(policy)
     })
+}
+
+/// A warning for each key that only other evictions read.
+fn unread_keys<'a>(item: &'a Field<'_>, policy: &'a Policy) -> impl Iterator<Item = String> {
+    let given = item.entries().filter(|(_, value)| !value.node.is_null());
+    given.filter(|(key, _)| !policy.eviction.traits.reads.contains(key)).filter_map(
+        |(key, value)| {
+            let readers = EVICTIONS.iter().filter(|eviction| eviction.traits.reads.contains(&key));
+            let readers = readers.map(|eviction| eviction.name).collect::<Vec<_>>().join(" or ");
+            let warning = || value.warning(&format!("unused, since the eviction is not {readers}"));
+            (!readers.is_empty()).then(warning)
+        },
+    )
 }
 
 fn mix(field: &Field<'_>, setting: &Setting<'_>) -> Result<Policy> {
@@ -97,17 +102,18 @@ fn mix(field: &Field<'_>, setting: &Setting<'_>) -> Result<Policy> {
     let mut policy = base.named(name);
     for (key, value) in field.entries().filter(|(_, value)| !value.node.is_null()) {
         match key {
-            "peers" => policy.abilities.peers = value.flag()?,
-            "transcode" => policy.abilities.transcode = value.flag()?,
+            "peers" => policy.settings.peers = value.flag()?,
+            "transcode" => policy.settings.transcode = value.flag()?,
             "scheduler" => {
                 policy.scheduler = value.parse(|name| Part::find(key, SCHEDULERS, name))?
             }
             "eviction" => policy.eviction = value.parse(|name| Part::find(key, EVICTIONS, name))?,
-            "keep" => policy.keep = value.choice(&Keep::ALL, Keep::name)?,
+            "keep" => policy.settings.keep = value.choice(&Keep::ALL, Keep::name)?,
             "placement" => policy.placement = placement(&value, &policy.name, setting)?,
-            "recommend" => policy.recommend = threshold(&value)?,
-            "k" => policy.tuning.k = value.count(&limits::USES_KEPT)?,
-            "beta" => policy.tuning.beta = beta(&value)?,
+            "recommend" => policy.settings.recommend = threshold(&value)?,
+            "k" => policy.settings.k = value.count(&limits::USES_KEPT)?,
+            "beta" => policy.settings.beta = beta(&value)?,
+            "selective" => policy.settings.selective = value.flag()?,
             _ => {}
         }
     }
@@ -132,7 +138,8 @@ fn placement(
 ) -> Result<Option<Part<Box<dyn Placement>>>> {
     if field.is_map() {
         let saved = saved_plan::resolve(field, policy, setting)?;
-        return Ok(Some(Part { name: "file", build: Arc::new(move |_| Box::new(saved.clone())) }));
+        let build = Arc::new(move |_: &Setup<'_>| Box::new(saved.clone()) as Box<dyn Placement>);
+        return Ok(Some(Part { name: "file", traits: Traits::NONE, build }));
     }
     let named = |name: &str| {
         Part::find("placement", PLACEMENTS, name)

@@ -19,7 +19,7 @@ pub(super) fn resolve(
     listed: &[Listed<'_>],
 ) -> Result<(Vec<ServerSpec>, BudgetUnit)> {
     let shared_storage = network.optional("storage", storage)?;
-    network.optional("transcoder", budget)?;
+    let (shared_budget, _) = network.or_default("transcoder", budget)?;
     let mut unit: Option<(BudgetUnit, Field<'_>)> = None;
     let mut servers = Vec::new();
     for (name, item) in listed {
@@ -34,7 +34,7 @@ pub(super) fn resolve(
         let mut server = ServerSpec {
             name: name.clone(),
             storage: own_storage.or(shared_storage).ok_or_else(missing)?,
-            budget: Budget::UNLIMITED,
+            budget: shared_budget,
         };
         if let Some(field) = setting(network, item.as_ref(), "transcoder") {
             let own_unit;

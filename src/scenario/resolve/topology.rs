@@ -11,8 +11,6 @@ use crate::scenario::field::Field;
 use crate::spec::LinkSpec;
 use crate::text::{counted, quoted, suggest};
 
-const DEFAULT_NEIGHBOURS: u64 = 3;
-
 pub(super) fn resolve<'a>(
     network: &Field<'a>,
     topology: &Field<'a>,
@@ -25,7 +23,7 @@ pub(super) fn resolve<'a>(
         let found = keys.iter().find_map(|key| topology.get(key));
         found.map_or(Ok(()), |field| Err(field.refuse(message, help)))
     };
-    let capacities = topology.optional("capacities", Field::flag)?.unwrap_or(false);
+    let capacities = topology.or_default("capacities", |flag| flag.flag())?;
     match &*inputs.topology(topology, capacities)? {
         Topology::Graph(graph) => {
             refuse_any(
@@ -86,7 +84,7 @@ fn over_sites<'a>(
     topology.own(limits::SERVERS.check(servers.unwrap_or(count)).map_err(|error| {
         error.note("every site has a server unless `network.topology.servers` says how many")
     }))?;
-    let neighbours = topology.optional("neighbours", Field::whole)?.unwrap_or(DEFAULT_NEIGHBOURS);
+    let neighbours = topology.or_default("neighbours", |count| count.whole())?;
     let (graph, homes) = sites.lay_out(servers, neighbours.min(limits::SERVERS.most) as usize);
 
     let stations = with_settings(network, &sites.names, &limits::STATIONS, "station")?;

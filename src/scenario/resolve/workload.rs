@@ -37,12 +37,12 @@ pub(super) fn resolve(
                 recording.extent(requests.unwrap_or(u64::MAX), until.unwrap_or(Time::NEVER)),
             )?;
             (
-                Source::Recorded(replay::resolve(
+                Source::Recorded(Arc::new(replay::resolve(
                     &field.require("trace", "")?,
                     recording,
                     setting,
                     warnings,
-                )?),
+                )?)),
                 count,
                 end,
             )
@@ -58,8 +58,8 @@ pub(super) fn resolve(
         }
     };
     let warmup =
-        field.optional("warmup", |warmup| checked_warmup(warmup, expected_requests, end))?;
-    if let (Source::Recorded(replay), Some(Warmup::Time(time))) = (&source, warmup)
+        field.or_default("warmup", |warmup| checked_warmup(warmup, expected_requests, end))?;
+    if let (Source::Recorded(replay), Warmup::Time(time)) = (&source, warmup)
         && (Time(1)..=replay.recording.span.0).contains(&time)
     {
         warnings.extend(field.get("warmup").map(|field| {
@@ -71,10 +71,10 @@ pub(super) fn resolve(
     }
     Ok(Workload {
         source,
-        versions: versions(field, setting.catalog)?,
+        versions: field.or_default("versions", |mix| versions(mix, setting.catalog))?,
         most_requests: requests.unwrap_or(u64::MAX),
         until: until.unwrap_or(Time::NEVER),
-        warmup: warmup.unwrap_or(Warmup::Requests(0)),
+        warmup,
         expected_requests,
     })
 }
@@ -190,18 +190,16 @@ fn popularity(
     }
     Ok(Popularity {
         zipf: zipf.as_ref().map_or(Ok(0.0), Field::number)?,
-        shuffle: field.optional("shuffle", Field::flag)?.unwrap_or(false),
+        shuffle: field.or_default("shuffle", |shuffle| shuffle.flag())?,
         redraw: field.optional("redraw", |period| period.positive(period.time()?))?,
     })
 }
 
-fn versions(workload: &Field<'_>, catalog: &CatalogSpec) -> Result<VersionMix> {
+fn versions(field: &Field<'_>, catalog: &CatalogSpec) -> Result<VersionMix> {
     let count = catalog.version_count;
-    let uniform = VersionMix::Shares(vec![1.0 / count as f64; count]);
-    let Some(field) = workload.get("versions") else { return Ok(uniform) };
     if !field.is_list() {
         return match field.choice(&["uniform", "by-rank"], |name| name)? {
-            "uniform" => Ok(uniform),
+            "uniform" => Ok(VersionMix::Shares(vec![1.0 / count as f64; count])),
             _ if count == 2 && catalog.listing.names.len() >= 2 => Ok(VersionMix::ByRank),
             _ => Err(field.refuse(
                 "`by-rank` needs exactly two versions and at least two videos",

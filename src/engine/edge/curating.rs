@@ -1,6 +1,6 @@
 //! Carries out what a [`Curator`] decides.
 
-use super::{Listener, Remark};
+use crate::engine::{Listener, Remark};
 use crate::error::{Error, Result};
 use crate::model::{Event, Placed, Rank, Request, Stream};
 use crate::policy::{Curator, Keeping};
@@ -17,10 +17,10 @@ impl Curating {
     }
 
     #[inline(never)]
-    pub fn keep(
+    pub fn store(
         &mut self,
-        state: &mut State,
         stream: Stream,
+        state: &mut State,
         listener: &mut impl Listener,
     ) -> Result<()> {
         let Self { curator, keeping } = self;

@@ -1,7 +1,7 @@
 //! What only an explanation needs of a request.
 
 use crate::model::{Considered, Time};
-use crate::policy::{Options, Scheduling};
+use crate::policy::{Options, Scheduler};
 
 #[derive(Default)]
 pub(super) struct Details {
@@ -11,10 +11,10 @@ pub(super) struct Details {
 
 impl Details {
     #[inline(never)]
-    pub fn gather(&mut self, options: &Options<'_>, scheduling: &Scheduling) {
+    pub fn gather(&mut self, options: Options<'_>, scheduler: Option<&dyn Scheduler>) {
         self.considered.clear();
         self.considered.extend(options.considered());
-        if let Scheduling::OnArrival(scheduler) = scheduling {
+        if let Some(scheduler) = scheduler {
             for option in &mut self.considered {
                 option.charge = scheduler.charge(options.request(), &option.delivery);
             }

@@ -31,7 +31,7 @@ impl Recommender {
     pub fn offer(
         &mut self,
         state: &State,
-        request: &Request,
+        request: Request,
         abilities: Abilities,
         detailed: bool,
     ) -> Option<Stream> {
@@ -41,7 +41,7 @@ impl Recommender {
             if state.versions(request.home, video).lowest().is_none() {
                 continue;
             }
-            let instead = Request { video, ..*request };
+            let instead = Request { video, ..request };
             let options = Options::new(state, &instead, abilities);
             let mut note = || {
                 let at_home = |option: &Considered| option.delivery.source == Some(request.home);
@@ -57,7 +57,7 @@ impl Recommender {
                 note();
                 return Some(Stream {
                     delivery: choice.delivery,
-                    ..state.world().stream(*request, video)
+                    ..state.world().stream(request, video)
                 });
             }
             self.declined.push(video);

@@ -1,0 +1,177 @@
+//! The caches, budgets and routes, with the policy that runs them. The edge has no clock.
+//!
+//! It has two steps. *Decide* lists a request's options and gets the scheduler's choice. *Commit*
+//! stores and evicts. A driver says when each happens.
+
+mod cache_manager;
+mod curating;
+mod details;
+mod evicting;
+
+use cache_manager::CacheManager;
+use details::Details;
+
+use super::Listener;
+use crate::error::Result;
+use crate::model::{Delivery, Event, Outcome, Rank, Request, Served, Stream, Time};
+use crate::policy::{Abilities, Choice, Jccp, Keeping, Options, Plan, Policy, Scheduler, Setup};
+use crate::state::{CachedCopy, State};
+
+/// How a request is to be served, and by which rule.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Verdict {
+    pub delivery: Delivery,
+    pub rule: &'static str,
+}
+
+impl Verdict {
+    #[inline(always)]
+    pub fn of(choice: Option<Choice<'_>>, request: &Request) -> Self {
+        match choice {
+            Some(choice) => Self { delivery: choice.delivery, rule: choice.rule },
+            None => {
+                Self { delivery: Delivery::rejected(request.version), rule: "no option was taken" }
+            }
+        }
+    }
+}
+
+/// What the decision on a request leaves to report, beside its stream.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Decided {
+    pub rule: &'static str,
+    /// It goes to the origin, and a transcode exists that does not fit.
+    pub blocked: bool,
+    /// The delivery delay from the origin.
+    pub origin_delay: Time,
+}
+
+pub(super) struct Edge {
+    pub state: State,
+    pub abilities: Abilities,
+    /// `None` stands for `jccp`, which most presets use and a direct call can inline.
+    scheduler: Option<Box<dyn Scheduler>>,
+    /// Takes the scheduler's place for the next request.
+    answer: Option<Verdict>,
+    caches: CacheManager,
+    details: Details,
+}
+
+impl Edge {
+    pub fn new(setup: &Setup<'_>, policy: &Policy, scheduler: Option<Box<dyn Scheduler>>) -> Self {
+        Self {
+            state: State::new(setup.world),
+            abilities: setup.settings.abilities(),
+            scheduler,
+            answer: None,
+            caches: CacheManager::new(setup, policy),
+            details: Details::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn options<'a>(&'a self, request: &'a Request) -> Options<'a> {
+        Options::new(&self.state, request, self.abilities)
+    }
+
+    /// Nothing may change between this and the next `decide`, so that what fitted still does.
+    pub fn answer_serving(&mut self, answer: Verdict) {
+        self.answer = Some(answer);
+    }
+
+    pub fn answer_storing(&mut self, answer: Keeping) {
+        self.caches.answer(answer);
+    }
+
+    /// Gives `stream` the delivery that the policy chooses for its request.
+    #[inline(always)]
+    pub fn decide(&mut self, stream: &mut Stream, detailed: bool) -> Decided {
+        let request = &stream.request;
+        let options = Options::new(&self.state, request, self.abilities);
+        let verdict = match (&self.answer, &mut self.scheduler) {
+            (None, None) => Verdict::of(Jccp.choose(&options), request),
+            (None, Some(scheduler)) => Verdict::of(scheduler.choose(&{ options }), request),
+            (&Some(answer), _) => {
+                self.answer = None;
+                answer
+            }
+        };
+        stream.delivery = verdict.delivery;
+        if detailed {
+            self.details.gather(options, self.scheduler.as_deref());
+        }
+        Decided {
+            rule: verdict.rule,
+            blocked: stream.delivery.outcome == Outcome::Origin && options.is_blocked(),
+            origin_delay: options.from_origin.then(stream.access).delay(),
+        }
+    }
+
+    /// Tells the policy of the request, and touches the copy that `stream` reads. Gives that copy's
+    /// new rank if `detailed`.
+    #[inline(always)]
+    pub fn read(&mut self, stream: &Stream, detailed: bool) -> Option<Rank> {
+        self.caches.requested(&stream.request, &self.state);
+        self.caches.touch(stream, &self.state, detailed)
+    }
+
+    /// The report of the request that was decided last.
+    #[inline(always)]
+    pub fn served<'a>(
+        &'a self,
+        stream: &'a Stream,
+        decided: Decided,
+        rank: Option<Rank>,
+    ) -> Served<'a> {
+        Served {
+            stream,
+            blocked: decided.blocked,
+            rule: decided.rule,
+            load: self.state.load(stream.delivery.transcoder.unwrap_or(stream.request.home)),
+            origin_delay: decided.origin_delay,
+            options: &self.details.considered,
+            prices: &self.details.prices,
+            declined: &[],
+            offers: &[],
+            rank,
+        }
+    }
+
+    /// Whether a caller may decide what the home stores of `stream`.
+    pub fn has_storing_to_decide(&self, stream: &Stream) -> bool {
+        self.caches.takes_answers() && evicting::could_store(stream, &self.state)
+    }
+
+    /// Stores what `stream` delivers, and evicts to make room. The time is that of its request.
+    #[inline(always)]
+    pub fn commit(&mut self, stream: &Stream, listener: &mut impl Listener) -> Result<()> {
+        self.caches.store(stream, &mut self.state, listener)
+    }
+
+    /// Makes the caches hold what `plan` says. Copies that they hold already stay.
+    pub fn load(&mut self, plan: &Plan, time: Time, listener: &mut impl Listener) {
+        let state = &mut self.state;
+        for server in state.world().network().servers() {
+            let unwanted: Vec<CachedCopy> = state
+                .copies(server)
+                .filter(|copy| !plan.holds(server, copy.video, copy.version))
+                .collect();
+            for copy in unwanted {
+                state.remove(server, copy);
+                listener.on_event(time, &Event::Drop(copy.on(server)), state);
+            }
+        }
+        for (server, video, version) in plan.copies() {
+            if !state.holds(server, video, version) {
+                let copy = state.insert(server, video, version);
+                listener.on_event(time, &Event::Load(copy.on(server)), state);
+            }
+        }
+    }
+
+    /// Fails if a part of the policy has.
+    pub fn check(&mut self) -> Result<()> {
+        self.scheduler.as_mut().map_or(Ok(()), |scheduler| scheduler.check())?;
+        self.caches.check()
+    }
+}

@@ -1,0 +1,60 @@
+//! The workload's arrivals, as a driver takes them: numbered, and marked if they count.
+
+use crate::error::Result;
+use crate::model::{Arrival, Network, Request, Time, World};
+use crate::random::Seed;
+use crate::workload::{Arrivals, Counting, Workload};
+
+pub(super) struct Feed {
+    arrivals: Arrivals,
+    counting: Counting,
+    /// Of the next arrival in the current batch.
+    position: usize,
+    taken: u64,
+    enough: u64,
+}
+
+impl Feed {
+    pub fn new(workload: &Workload, world: &World, seed: Seed) -> Result<Self> {
+        Ok(Self {
+            arrivals: workload.arrivals(world, seed),
+            counting: workload.counting(world, seed)?,
+            position: 0,
+            taken: 0,
+            enough: u64::MAX,
+        })
+    }
+
+    pub fn taken(&self) -> u64 {
+        self.taken
+    }
+
+    pub fn stop_after(&mut self, requests: u64) {
+        self.enough = requests;
+    }
+
+    pub fn is_between_batches(&self) -> bool {
+        self.position == self.arrivals.batch().len()
+    }
+
+    /// When the next one arrives. `None` after the last.
+    pub fn next_time(&mut self) -> Result<Option<Time>> {
+        if self.is_between_batches() && self.taken < self.enough {
+            self.arrivals.next_batch()?;
+            self.position = 0;
+        }
+        Ok(self.arrivals.batch().get(self.position).map(|arrival| arrival.time))
+    }
+
+    /// The next one of the current batch, if it comes before `limit`.
+    #[inline(always)]
+    pub fn take_before(&mut self, limit: Time, network: &Network) -> Option<Request> {
+        let &Arrival { time, station, video, version } =
+            self.arrivals.batch().get(self.position).filter(|arrival| arrival.time < limit)?;
+        self.position += 1;
+        self.taken += 1;
+        let home = network.station(station).home;
+        let counted = self.counting.counts(self.taken, time);
+        Some(Request { id: self.taken, time, station, home, video, version, counted })
+    }
+}

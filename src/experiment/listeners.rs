@@ -1,0 +1,39 @@
+//! Those who listen to the engine: the metrics, and at times an observer or a recorder beside them.
+
+use crate::engine::{Listener, Remark};
+use crate::metrics::Collector;
+use crate::model::{Event, Observer, Time};
+use crate::state::State;
+
+impl Listener for Collector {
+    #[inline(always)]
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
+        self.fold(time, event, state.world());
+    }
+}
+
+/// The metrics, and another listener after them.
+pub(super) struct Both<'a, 'b>(pub &'a mut Collector, pub &'b mut dyn Listener);
+
+impl Listener for Both<'_, '_> {
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
+        self.0.on_event(time, event, state);
+        self.1.on_event(time, event, state);
+    }
+
+    fn wants_details(&self) -> bool {
+        self.1.wants_details()
+    }
+
+    fn remark(&mut self, time: Time, remark: &Remark<'_>, state: &State) {
+        self.1.remark(time, remark, state);
+    }
+}
+
+pub(super) struct Observed<'a>(pub &'a mut dyn Observer);
+
+impl Listener for Observed<'_> {
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
+        self.0.observe(time, event, state.world());
+    }
+}

@@ -1,0 +1,190 @@
+//! One run, which owns its world: run it to its end, or from decision to decision.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::Run;
+use super::listeners::{Both, Observed};
+use crate::engine::{Decision, Engine, Halt, Listener};
+use crate::error::{Error, Result};
+use crate::metrics::Collector;
+use crate::model::{Observer, Stream, Time, World};
+use crate::policy::{Choice, Keeping, Options, Policy};
+use crate::scenario::{Params, Point};
+use crate::state::State;
+
+/// One policy on one replication of a scenario, from [`Experiment::simulation`].
+///
+/// [`advance`](Self::advance) stops at each decision. Look, and answer it or leave it to the policy.
+///
+/// ```
+/// use mecsim::{Decision, Experiment, Scenario};
+///
+/// let scenario = Scenario::load("jccp")?.set("workload.requests", "1000")?;
+/// let mut simulation = Experiment::new(&scenario)?.simulation("jccp", 1)?;
+/// while let Some(decision) = simulation.advance()? {
+///     if decision == Decision::Serve {
+///         simulation.serve(|options| options.local_hit().or(options.origin()))?;
+///     }
+/// }
+/// assert_eq!(simulation.results().metrics().get("peer_hit"), Some(0.0));
+/// # Ok::<(), mecsim::Error>(())
+/// ```
+///
+/// [`Experiment::simulation`]: crate::Experiment::simulation
+pub struct Simulation {
+    engine: Engine,
+    collector: Collector,
+    policy: String,
+    replication: u32,
+    params: Params,
+    canceller: Canceller,
+    /// A run that has failed cannot go on, and says so each time that it is asked to.
+    failure: Option<Error>,
+}
+
+/// Stops a [`Simulation`] from another thread, within a few hundred requests.
+#[derive(Clone, Debug, Default)]
+pub struct Canceller(Arc<AtomicBool>);
+
+impl Canceller {
+    /// Makes the simulation fail with [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted).
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    fn check(&self) -> Result<()> {
+        if self.0.load(Relaxed) { Err(Error::interrupted()) } else { Ok(()) }
+    }
+}
+
+impl Simulation {
+    /// `carry_on` can stop a long preparation by failing.
+    pub(crate) fn new(
+        point: &Point,
+        policy: &Policy,
+        replication: u32,
+        carry_on: impl Fn() -> Result<()>,
+    ) -> Result<Self> {
+        let world = point.world(replication);
+        let seed = point.seed_of(replication);
+        Ok(Self {
+            engine: Engine::new(&world, &point.workload, policy, seed, carry_on)?,
+            collector: Collector::new(&world),
+            policy: policy.name.clone(),
+            replication,
+            params: point.params.clone(),
+            canceller: Canceller::default(),
+            failure: None,
+        })
+    }
+
+    /// The catalog and the network.
+    pub fn world(&self) -> &World {
+        self.state().world()
+    }
+
+    /// The caches and transcoders as they are now.
+    pub fn state(&self) -> &State {
+        self.engine.state()
+    }
+
+    /// The time of the decision at hand.
+    pub fn now(&self) -> Time {
+        self.engine.now()
+    }
+
+    /// A handle that stops this simulation.
+    pub fn canceller(&self) -> Canceller {
+        self.canceller.clone()
+    }
+
+    /// Carries out the decision at hand, and goes on to the next. `None` at the end of the run.
+    ///
+    /// The policy makes each decision that was not answered. A policy that moves streams is never
+    /// asked to [`Decision::Serve`], nor one with a plan or a curator to [`Decision::Store`].
+    pub fn advance(&mut self) -> Result<Option<Decision>> {
+        loop {
+            match self.step(None, true)? {
+                Halt::Batch => {}
+                Halt::Decision(decision) => return Ok(Some(decision)),
+                Halt::End => return Ok(None),
+            }
+        }
+    }
+
+    /// At a [`Decision::Serve`], the request and the options that fit.
+    pub fn options(&self) -> Option<Options<'_>> {
+        self.engine.options()
+    }
+
+    /// Answers a [`Decision::Serve`], as a [`Scheduler`](crate::Scheduler) would.
+    pub fn serve(
+        &mut self,
+        choose: impl for<'a> FnOnce(&Options<'a>) -> Option<Choice<'a>>,
+    ) -> Result<()> {
+        self.engine.serve(choose)
+    }
+
+    /// At a [`Decision::Store`], the stream whose version its home lacks.
+    pub fn delivered(&self) -> Option<&Stream> {
+        self.engine.delivered()
+    }
+
+    /// Answers a [`Decision::Store`], as a [`Curator`](crate::Curator) would. If the victims leave
+    /// too little room, the policy's eviction picks the rest.
+    pub fn store(&mut self, decide: impl FnOnce(&Stream, &State, &mut Keeping)) -> Result<()> {
+        self.engine.store(decide)
+    }
+
+    /// Leaves every further decision to the policy, and runs to the end.
+    pub fn run(self) -> Result<Run> {
+        self.run_with(None, |_| Ok(()))
+    }
+
+    /// As [`run`](Self::run), and shows `observer` every event from here on.
+    pub fn run_observed(self, observer: &mut dyn Observer) -> Result<Run> {
+        self.run_with(Some(&mut Observed(observer)), |_| Ok(()))
+    }
+
+    /// What has been measured so far.
+    pub fn results(&self) -> Run {
+        Run {
+            policy: self.policy.clone(),
+            replication: self.replication,
+            params: self.params.clone(),
+            measured: self.collector.measured(self.now(), self.world()),
+        }
+    }
+
+    /// Lets the workload end soon after this many requests.
+    pub(crate) fn stop_after(&mut self, requests: u64) {
+        self.engine.stop_after(requests);
+    }
+
+    /// `progress` hears how many more requests have arrived, and can stop the run by failing.
+    pub(crate) fn run_with(
+        mut self,
+        mut audience: Option<&mut dyn Listener>,
+        progress: impl Fn(u64) -> Result<()>,
+    ) -> Result<Run> {
+        loop {
+            let before = self.engine.arrived();
+            let audience = audience.as_mut().map(|audience| &mut **audience as &mut dyn Listener);
+            if self.step(audience, false)? == Halt::End {
+                return Ok(self.results());
+            }
+            progress(self.engine.arrived() - before)?;
+        }
+    }
+
+    fn step(&mut self, audience: Option<&mut dyn Listener>, pauses: bool) -> Result<Halt> {
+        self.failure.clone().map_or_else(|| self.canceller.check(), Err)?;
+        // The engine is compiled for each kind of listener, so no audience means no cost.
+        let halt = match audience {
+            None => self.engine.advance(&mut self.collector, pauses),
+            Some(audience) => self.engine.advance(&mut Both(&mut self.collector, audience), pauses),
+        };
+        halt.inspect_err(|error| self.failure = Some(error.clone()))
+    }
+}
