@@ -13,9 +13,9 @@ use crate::error::{Error, Result};
 use crate::input::source::{self, Reader};
 use crate::report::data::SCHEMA;
 use crate::scenario::Scenario;
-use crate::stepper::{self, Session, screen};
+use crate::stepper::{self, Debugger, screen};
 use crate::text::counted;
-use crate::trace::{self, Tape};
+use crate::trace::{self, EventLog};
 
 #[derive(Args)]
 pub(super) struct Subject {
@@ -67,15 +67,15 @@ impl Subject {
     }
 
     /// A scenario is run only a little past `enough` requests.
-    fn open(&self, enough: Option<u64>) -> Result<Session> {
-        let tape = match self.identify()? {
+    fn open(&self, enough: Option<u64>) -> Result<Debugger> {
+        let log = match self.identify()? {
             Opened::Scenario(scenario) => self.record(scenario, enough),
             Opened::Trace(reader) => self.refuse_changes().and_then(|()| read(&self.path, reader)),
         };
-        tape.map(Session::new)
+        log.map(Debugger::new)
     }
 
-    fn record(&self, scenario: Scenario, enough: Option<u64>) -> Result<Tape> {
+    fn record(&self, scenario: Scenario, enough: Option<u64>) -> Result<EventLog> {
         let scenario = self.changes.apply(scenario, &Sweeps::default())?;
         let experiment = checked(&scenario).map_err(|error| self.doubt(error))?;
         let jobs = experiment.all_jobs()?;
@@ -86,7 +86,7 @@ impl Subject {
                 experiment.describe(crate::experiment::Job { replication, ..jobs[0] })
             ));
         }
-        experiment.tape(replication, enough)
+        experiment.event_log(replication, enough)
     }
 
     fn refuse_changes(&self) -> Result<()> {
@@ -101,8 +101,8 @@ impl Subject {
     }
 }
 
-fn read(path: &Path, reader: Reader) -> Result<Tape> {
-    Tape::from_reader(path, reader).inspect(|tape| output::warn_all(&tape.warnings))
+fn read(path: &Path, reader: Reader) -> Result<EventLog> {
+    EventLog::from_reader(path, reader).inspect(|log| output::warn_all(&log.warnings))
 }
 
 fn show<T: Display + Serialize>(content: T, format: TextFormat) -> Result<()> {
@@ -141,10 +141,10 @@ fn request_number(text: &str) -> std::result::Result<u64, &'static str> {
 
 impl Explain {
     pub fn execute(self) -> Result<()> {
-        let session = self.subject.open(Some(self.request).filter(|&request| request > 0))?;
+        let debugger = self.subject.open(Some(self.request).filter(|&request| request > 0))?;
         let id =
-            session.checked_id(self.request).map_err(|error| error.in_file(&self.subject.path))?;
-        show(session.explain(id), self.format)
+            debugger.checked_id(self.request).map_err(|error| error.in_file(&self.subject.path))?;
+        show(debugger.explain(id), self.format)
     }
 }
 
@@ -169,8 +169,8 @@ pub(super) struct Diff {
 impl Diff {
     pub fn execute(self) -> Result<()> {
         let open = |path| read(path, source::open(path)?);
-        let tapes = [open(&self.a)?, open(&self.b)?];
-        show(stepper::Diff::of([&self.a, &self.b], tapes)?, self.format)
+        let logs = [open(&self.a)?, open(&self.b)?];
+        show(stepper::Diff::of([&self.a, &self.b], logs)?, self.format)
     }
 }
 
@@ -192,26 +192,26 @@ pub(super) struct Step {
 
 impl Step {
     pub fn execute(self) -> Result<()> {
-        let session = self.subject.open(None)?;
+        let debugger = self.subject.open(None)?;
         if !self.plain && screen::is_available() {
-            screen::show(session)
+            screen::show(debugger)
         } else {
-            converse(session)
+            converse(debugger)
         }
     }
 }
 
 /// A script goes on after a command that fails, and the exit status tells of it.
-fn converse(mut session: Session) -> Result<()> {
+fn converse(mut debugger: Debugger) -> Result<()> {
     let is_typed = io::stdin().is_terminal();
     let mut failures = 0;
     if is_typed {
-        output::print(format_args!("`help` lists the commands.\n{}> ", session.whereabouts()))?;
+        output::print(format_args!("`help` lists the commands.\n{}> ", debugger.current_line()))?;
     }
     for (line, number) in io::stdin().lock().split(b'\n').zip(1..) {
         let line =
             line.map_err(|cause| Error::failed(format!("cannot read standard input: {cause}")))?;
-        match session.answer(String::from_utf8_lossy(&line).trim_start_matches('\u{feff}')) {
+        match debugger.answer(String::from_utf8_lossy(&line).trim_start_matches('\u{feff}')) {
             Ok(Some(answer)) => output::print(answer)?,
             Ok(None) => break,
             Err(error) if is_typed => output::report(&error),

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::model::Observer;
 use crate::text::{quoted, suggest};
-use crate::trace::{self, Header, Tape};
+use crate::trace::{self, EventLog, Header};
 
 impl Experiment {
     /// The run of `policy` at the first point of the sweep, not yet started. Any `replication`, from
@@ -57,11 +57,11 @@ impl Experiment {
     }
 
     /// The trace of the first policy at the first point, which may stop soon after `enough` requests.
-    pub(crate) fn tape(&self, replication: u32, enough: Option<u64>) -> Result<Tape> {
+    pub(crate) fn event_log(&self, replication: u32, enough: Option<u64>) -> Result<EventLog> {
         let folder = tempfile::tempdir()
             .map_err(|cause| Error::failed(format!("cannot make a temporary folder: {cause}")))?;
         let path = folder.path().join("trace.jsonl.zst");
-        self.record_first(&path, replication, enough).and_then(|_| Tape::read(&path))
+        self.record_first(&path, replication, enough).and_then(|_| EventLog::read(&path))
     }
 
     pub(crate) fn record_first(

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use crate::model::{Bytes, Leg, Time};
-use crate::trace::{OptionRecord, RequestRecord, Tape};
+use crate::trace::{EventLog, OptionRecord, RequestRecord};
 
-pub(super) struct Weighing {
+pub(super) struct ChargeComparison {
     /// What kind of delay is compared.
     noun: &'static str,
     delay: Time,
@@ -13,22 +13,22 @@ pub(super) struct Weighing {
     to_beat: Time,
 }
 
-impl Weighing {
+impl ChargeComparison {
     /// `None` if there is nothing to compare with.
     pub fn of(
-        tape: &Tape,
+        log: &EventLog,
         record: &RequestRecord,
         option: &OptionRecord,
         charge: Time,
     ) -> Option<Self> {
         let stream = &record.stream;
-        let access = if tape.header.parts.weighs_added_delay() { stream.access } else { Leg::NONE };
+        let access = if log.header.parts.weighs_added_delay() { stream.access } else { Leg::NONE };
         let delay = |option: &OptionRecord| {
             let Leg { latency, .. } =
-                tape.world.network().backhaul(stream.request.home, option.source, Bytes(0));
+                log.world.network().backhaul(stream.request.home, option.source, Bytes(0));
             Leg { latency, transfer: option.delay - latency }.added_to(access)
         };
-        let free = tape
+        let free = log
             .charged_options(record)
             .filter(|(other, charge)| other.obstacle.is_none() && charge.is_none());
         Some(Self {
@@ -44,7 +44,7 @@ impl Weighing {
     }
 }
 
-impl fmt::Display for Weighing {
+impl fmt::Display for ChargeComparison {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { noun, delay, charge, to_beat } = self;
         let verb = if self.pays() { "beats" } else { "does not beat" };

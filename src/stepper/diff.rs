@@ -6,13 +6,13 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::{Explanation, Session};
+use super::{Debugger, Explanation};
 use crate::error::{Error, Result};
 use crate::model::{Outcome, Stream};
 use crate::report::grid::Grid;
 use crate::scenario::Params;
 use crate::text::{counted, grouped, printable, shorten};
-use crate::trace::{RequestRecord, Tape};
+use crate::trace::{EventLog, RequestRecord};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Diff {
@@ -22,10 +22,10 @@ pub(crate) struct Diff {
     compared: usize,
     /// How many of those both runs count. The totals and the moves cover these.
     counted: usize,
-    first_difference: Option<Parting>,
+    first_difference: Option<Divergence>,
     totals: Vec<Total>,
     /// The most frequent first.
-    moves: Vec<Shift>,
+    moves: Vec<Transition>,
 }
 
 #[derive(Debug, Serialize)]
@@ -39,7 +39,7 @@ struct Side {
 }
 
 #[derive(Debug, Serialize)]
-struct Parting {
+struct Divergence {
     request: u64,
     a: Explanation,
     b: Explanation,
@@ -55,7 +55,7 @@ struct Total {
 
 /// The requests that were served differently, with one outcome in A and one in B.
 #[derive(Debug, Serialize)]
-struct Shift {
+struct Transition {
     a: &'static str,
     b: &'static str,
     requests: usize,
@@ -67,7 +67,7 @@ type Pair<'a> = (&'a RequestRecord, &'a RequestRecord);
 
 impl Diff {
     /// Refuses traces whose requests differ.
-    pub fn of(paths: [&Path; 2], [a, b]: [Tape; 2]) -> Result<Self> {
+    pub fn of(paths: [&Path; 2], [a, b]: [EventLog; 2]) -> Result<Self> {
         let sides = [Side::of(paths[0], &a), Side::of(paths[1], &b)];
         check_one_workload(&sides, [&a, &b])?;
         let pairs = || a.requests.iter().zip(&b.requests);
@@ -83,8 +83,8 @@ impl Diff {
         let moves = moves(counted_pairs().filter(differs));
         let first = pairs().find(differs).map(|(record, _)| record.stream.request.id);
         let first_difference = first.map(|request| {
-            let [a, b] = [a, b].map(|tape| Session::new(tape).explain(request as u32));
-            Parting { request, a, b }
+            let [a, b] = [a, b].map(|log| Debugger::new(log).explain(request as u32));
+            Divergence { request, a, b }
         });
         let [a, b] = sides;
         Ok(Self { a, b, compared, counted, first_difference, totals, moves })
@@ -92,33 +92,33 @@ impl Diff {
 }
 
 impl Side {
-    fn of(path: &Path, tape: &Tape) -> Self {
+    fn of(path: &Path, log: &EventLog) -> Self {
         Self {
             path: path.display().to_string(),
-            policy: tape.header.policy.clone(),
-            params: tape.header.params.clone(),
-            requests: tape.requests.len(),
-            complete: tape.events.iter().rev().any(|(_, entry)| entry.name() == "close"),
+            policy: log.header.policy.clone(),
+            params: log.header.params.clone(),
+            requests: log.requests.len(),
+            complete: log.events.iter().rev().any(|(_, entry)| entry.name() == "close"),
         }
     }
 }
 
 /// By name, since each trace numbers its servers and videos in its own way.
-fn copy_read<'a>(tape: &'a Tape, stream: &Stream) -> Option<impl PartialEq + use<'a>> {
-    let server = tape.server_name(stream.delivery.source?);
-    Some((server, tape.world.catalog().name(stream.video), stream.delivery.source_version))
+fn copy_read<'a>(log: &'a EventLog, stream: &Stream) -> Option<impl PartialEq + use<'a>> {
+    let server = log.server_name(stream.delivery.source?);
+    Some((server, log.world.catalog().name(stream.video), stream.delivery.source_version))
 }
 
-fn check_one_workload(sides: &[Side; 2], tapes: [&Tape; 2]) -> Result<()> {
+fn check_one_workload(sides: &[Side; 2], logs: [&EventLog; 2]) -> Result<()> {
     let asked = |side: usize, index: usize| {
-        let request = &tapes[side].requests[index].stream.request;
-        let world = &tapes[side].world;
+        let request = &logs[side].requests[index].stream.request;
+        let world = &logs[side].world;
         let station = &world.network().station(request.station).name;
         (request.time, station, world.catalog().name(request.video), request.version.number())
     };
     let refuse = |why: String, fact: &dyn Fn(usize) -> String| {
         let note = |side: usize| {
-            let header = &tapes[side].header;
+            let header = &logs[side].header;
             let run = format!("seed {}, replication {}", header.seed, header.replication);
             format!("{} ({run}): {}", sides[side].path, fact(side))
         };
@@ -144,35 +144,35 @@ fn check_one_workload(sides: &[Side; 2], tapes: [&Tape; 2]) -> Result<()> {
     Ok(())
 }
 
-fn totals<'a>(tapes: [&Tape; 2], pairs: impl Iterator<Item = Pair<'a>>) -> Vec<Total> {
+fn totals<'a>(logs: [&EventLog; 2], pairs: impl Iterator<Item = Pair<'a>>) -> Vec<Total> {
     let metrics =
         Outcome::ALL.map(Outcome::name).into_iter().chain(["blocked", "recommended", "redirects"]);
     let mut totals: Vec<Total> = metrics.map(|metric| Total { metric, a: 0, b: 0 }).collect();
-    let adds = |tape: &Tape, record: &RequestRecord, metric: &str| match metric {
+    let adds = |log: &EventLog, record: &RequestRecord, metric: &str| match metric {
         "blocked" => usize::from(record.blocked),
         "recommended" => usize::from(record.stream.is_recommended()),
-        "redirects" => tape.redirects_of(record).count(),
+        "redirects" => log.redirects_of(record).count(),
         outcome => usize::from(record.stream.delivery.outcome.name() == outcome),
     };
     for (a, b) in pairs {
         for total in &mut totals {
-            total.a += adds(tapes[0], a, total.metric);
-            total.b += adds(tapes[1], b, total.metric);
+            total.a += adds(logs[0], a, total.metric);
+            total.b += adds(logs[1], b, total.metric);
         }
     }
     totals
 }
 
-fn moves<'a>(differing: impl Iterator<Item = Pair<'a>>) -> Vec<Shift> {
+fn moves<'a>(differing: impl Iterator<Item = Pair<'a>>) -> Vec<Transition> {
     let mut moves = BTreeMap::new();
     for (x, y) in differing {
         let a = x.stream.delivery.outcome;
         let b = y.stream.delivery.outcome;
-        let new = Shift { a: a.name(), b: b.name(), requests: 0, first: x.stream.request.id };
+        let new = Transition { a: a.name(), b: b.name(), requests: 0, first: x.stream.request.id };
         moves.entry((a, b)).or_insert(new).requests += 1;
     }
-    let mut moves: Vec<Shift> = moves.into_values().collect();
-    moves.sort_by_key(|shift| std::cmp::Reverse(shift.requests));
+    let mut moves: Vec<Transition> = moves.into_values().collect();
+    moves.sort_by_key(|transition| std::cmp::Reverse(transition.requests));
     moves
 }
 
@@ -190,7 +190,7 @@ impl fmt::Display for Side {
 impl fmt::Display for Diff {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "A: {}\nB: {}\n", self.a, self.b)?;
-        let Some(Parting { request, a, b }) = &self.first_difference else {
+        let Some(Divergence { request, a, b }) = &self.first_difference else {
             let requests = counted(self.compared, "request");
             return match self.totals.iter().all(|total| total.a == total.b) {
                 true => writeln!(f, "No difference in {requests}."),
@@ -202,7 +202,7 @@ impl fmt::Display for Diff {
             };
         };
         writeln!(f, "They first part at request {}.\n\nA: {a}\nB: {b}", grouped(request))?;
-        let moved: usize = self.moves.iter().map(|shift| shift.requests).sum();
+        let moved: usize = self.moves.iter().map(|transition| transition.requests).sum();
         let among = counted(self.counted, "counted request");
         writeln!(f, "Served differently: {} of {among}", grouped(moved))?;
         if moved > 0 {
@@ -216,7 +216,7 @@ impl Diff {
     fn moves_table(&self) -> Grid {
         let mut grid = Grid::new(2);
         grid.row(["in A", "in B", "requests", "the first"]);
-        for &Shift { a, b, requests, first } in &self.moves {
+        for &Transition { a, b, requests, first } in &self.moves {
             let b = if a == b { "from another copy" } else { b };
             grid.row([a, b, &grouped(requests), &grouped(first)]);
         }

@@ -4,12 +4,12 @@
 
 use serde::Serialize;
 
-use super::charges::Weighing;
-use super::moment::Moment;
-use super::moved::Moved;
+use super::charges::ChargeComparison;
+use super::redirects::ExplainedRedirect;
+use super::replay::ReplayState;
 use crate::model::{Bitrate, LinkId, Obstacle, Outcome, ServerId, Stream, Time, Version, VideoId};
 use crate::text::rounded;
-use crate::trace::{CopyChange, Entry, OptionRecord, RequestRecord, StoringVerdict, Tape};
+use crate::trace::{CopyChange, Entry, EventLog, OptionRecord, RequestRecord, StoringVerdict};
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Explanation {
@@ -32,13 +32,13 @@ pub(crate) struct Explanation {
     pub played: Option<String>,
     pub declined: Vec<String>,
     pub budget_unit: String,
-    pub options: Vec<Verdict>,
+    pub options: Vec<ExplainedOption>,
     /// The offers that did not fit, and the one accepted.
-    pub offers: Vec<Verdict>,
+    pub offers: Vec<ExplainedOption>,
     /// The streams that were moved for it. Its options are as those moves left them.
-    pub made_room: Vec<Moved>,
+    pub made_room: Vec<ExplainedRedirect>,
     /// The later moves of its own stream.
-    pub redirects: Vec<Moved>,
+    pub redirects: Vec<ExplainedRedirect>,
     pub verdict: Option<StoringVerdict>,
     /// Of each `value`, if it is known.
     pub value_unit: Option<&'static str>,
@@ -54,7 +54,7 @@ pub(crate) struct Explanation {
 
 /// What became of one option.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Verdict {
+pub(crate) struct ExplainedOption {
     /// Of an offer.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub video: Option<String>,
@@ -108,99 +108,106 @@ pub(crate) struct Cause {
 }
 
 /// A request, and the state that it found.
-struct Case<'a> {
-    tape: &'a Tape,
-    before: &'a Moment,
+struct Arrival<'a> {
+    log: &'a EventLog,
+    before: &'a ReplayState,
     record: &'a RequestRecord,
 }
 
 impl Explanation {
-    pub(super) fn of(tape: &Tape, before: &Moment, id: u32) -> Self {
-        let record = tape.request(id);
-        let catalog = tape.world.catalog();
-        let case = Case { tape, before, record };
+    pub(super) fn of(log: &EventLog, before: &ReplayState, id: u32) -> Self {
+        let record = log.request(id);
+        let catalog = log.world.catalog();
+        let arrival = Arrival { log, before, record };
         let stream = &record.stream;
         let Stream { request, delivery, .. } = stream;
         let if_served = |value: f64| (delivery.outcome != Outcome::Rejected).then_some(value);
         let is_miss = !delivery.outcome.is_hit() || stream.is_recommended();
-        let later = &tape.events[record.event as usize + 1..];
+        let later = &log.events[record.event as usize + 1..];
         let own = later.iter().map_while(|(time, entry)| match entry {
-            Entry::Copy(copy) if copy.cause() == Some(id) => Some(case.copy_event(*time, copy)),
+            Entry::Copy(copy) if copy.cause() == Some(id) => Some(arrival.copy_event(*time, copy)),
             _ => None,
         });
         let changes: Vec<CopyEvent> = own.collect();
-        let last_removal = is_miss.then(|| case.last_removal()).flatten();
-        let moved = |redirect| Moved::of(tape, redirect);
-        let mut redirects: Vec<Moved> = tape.redirects_of(record).map(moved).collect();
+        let last_removal = is_miss.then(|| arrival.last_removal()).flatten();
+        let moved = |redirect| ExplainedRedirect::of(log, redirect);
+        let mut redirects: Vec<ExplainedRedirect> = log.redirects_of(record).map(moved).collect();
         redirects.reverse();
         Self {
-            policy: tape.header.policy.clone(),
+            policy: log.header.policy.clone(),
             request: request.id,
             t: request.time.seconds(),
             counted: request.counted,
-            station: tape.world.network().station(request.station).name.clone(),
-            home: case.name(request.home),
+            station: log.world.network().station(request.station).name.clone(),
+            home: arrival.name(request.home),
             video: catalog.name(request.video).into_owned(),
             version: request.version.number(),
             outcome: delivery.outcome.name(),
-            source: delivery.source.map(|server| case.name(server)),
-            transcoder: delivery.transcoder.map(|server| case.name(server)),
+            source: delivery.source.map(|server| arrival.name(server)),
+            transcoder: delivery.transcoder.map(|server| arrival.name(server)),
             blocked: record.blocked,
-            rule: tape.rule(record).to_owned(),
+            rule: log.rule(record).to_owned(),
             startup_delay_ms: if_served(stream.startup_delay().millis()),
             delivery_delay_s: if_served(stream.delivery_delay().seconds()),
             played: stream.is_recommended().then(|| catalog.name(stream.video).into_owned()),
-            declined: tape
+            declined: log
                 .declined(record)
                 .iter()
                 .map(|&video| catalog.name(video).into_owned())
                 .collect(),
-            budget_unit: tape.header.network.budget_unit.clone(),
-            options: tape
+            budget_unit: log.header.network.budget_unit.clone(),
+            options: log
                 .charged_options(record)
-                .map(|(option, charge)| case.verdict(request.video, option, charge))
+                .map(|(option, charge)| arrival.option(request.video, option, charge))
                 .collect(),
-            offers: (tape.notes.offers.of(id).iter())
-                .map(|(video, offer)| case.verdict(*video, offer, None))
+            offers: (log.annotations.offers.of(id).iter())
+                .map(|(video, offer)| arrival.option(*video, offer, None))
                 .collect(),
-            made_room: tape.redirects_making_room(id).map(moved).collect(),
+            made_room: log.redirects_making_room(id).map(moved).collect(),
             redirects,
-            verdict: tape.notes.verdicts.of(id).first().cloned(),
-            value_unit: tape.header.parts.value_unit(),
+            verdict: log.annotations.verdicts.of(id).first().cloned(),
+            value_unit: log.header.parts.value_unit(),
             cut_off: changes.len() == later.len(),
             changes,
-            remarks: if is_miss { case.remarks(last_removal.is_some()) } else { Vec::new() },
+            remarks: if is_miss { arrival.remarks(last_removal.is_some()) } else { Vec::new() },
             last_removal,
         }
     }
 }
 
-impl Case<'_> {
+impl Arrival<'_> {
     fn name(&self, server: ServerId) -> String {
-        self.tape.server_name(server).to_owned()
+        self.log.server_name(server).to_owned()
     }
 
-    fn verdict(&self, video: VideoId, option: &OptionRecord, charge: Option<Time>) -> Verdict {
+    fn option(
+        &self,
+        video: VideoId,
+        option: &OptionRecord,
+        charge: Option<Time>,
+    ) -> ExplainedOption {
         let Stream { request, delivery, .. } = &self.record.stream;
         let transcoder = option.outcome.transcoder(request.home, option.source);
         let taken = video == self.record.stream.video
             && (option.outcome, option.source) == (delivery.outcome, delivery.source);
-        let weighing =
-            charge.and_then(|charge| Weighing::of(self.tape, self.record, option, charge));
+        let comparison =
+            charge.and_then(|charge| ChargeComparison::of(self.log, self.record, option, charge));
         let (reason, held_by) = match (option.obstacle, transcoder) {
             _ if taken => {
-                let paid = weighing.filter(Weighing::pays).map(|weighing| weighing.to_string());
+                let paid = comparison
+                    .filter(ChargeComparison::pays)
+                    .map(|comparison| comparison.to_string());
                 let facts = [Some("taken".to_owned()), paid, self.left_afterwards(option)];
                 (Vec::from_iter(facts.into_iter().flatten()).join("; "), Vec::new())
             }
             (Some(Obstacle::Transcoder), Some(server)) => self.full_transcoder(server, option.cost),
             (Some(Obstacle::Link(link)), _) => self.full_link(link, option.moved_bitrate),
             (Some(_), _) => ("slower than the origin, whose path has room".to_owned(), Vec::new()),
-            (None, _) => (self.passed_over(option, weighing), Vec::new()),
+            (None, _) => (self.passed_over(option, comparison), Vec::new()),
         };
-        Verdict {
+        ExplainedOption {
             video: (video != request.video)
-                .then(|| self.tape.world.catalog().name(video).into_owned()),
+                .then(|| self.log.world.catalog().name(video).into_owned()),
             outcome: option.outcome.name(),
             source: option.source.map(|server| self.name(server)),
             source_version: option.source_version.number(),
@@ -208,7 +215,7 @@ impl Case<'_> {
             delay_ms: option.delay.millis(),
             cost: transcoder.map(|_| option.cost),
             cost_text: transcoder
-                .map(|_| self.tape.world.network().budget_unit().amount(option.cost)),
+                .map(|_| self.log.world.network().budget_unit().amount(option.cost)),
             charge_ms: charge.map(Time::millis),
             taken,
             obstacle: option.obstacle.filter(|_| !taken).map(Obstacle::name),
@@ -218,7 +225,7 @@ impl Case<'_> {
     }
 
     fn left_afterwards(&self, option: &OptionRecord) -> Option<String> {
-        let network = self.tape.world.network();
+        let network = self.log.world.network();
         let server = option.outcome.transcoder(self.record.stream.request.home, option.source)?;
         let left = network
             .server(server)
@@ -232,10 +239,10 @@ impl Case<'_> {
         ))
     }
 
-    fn passed_over(&self, option: &OptionRecord, weighing: Option<Weighing>) -> String {
+    fn passed_over(&self, option: &OptionRecord, comparison: Option<ChargeComparison>) -> String {
         let stream = &self.record.stream;
         let taken = stream.delivery.backhaul.delay();
-        let comparison = match option.delay.cmp(&taken) {
+        let difference = match option.delay.cmp(&taken) {
             _ if stream.is_recommended() => return "fits, but the user took an offer".to_owned(),
             _ if stream.delivery.outcome == Outcome::Rejected => {
                 return "fits, but the scheduler took no option".to_owned();
@@ -245,17 +252,17 @@ impl Case<'_> {
             std::cmp::Ordering::Less => format!("{} faster", taken - option.delay),
         };
         let facts: Vec<String> =
-            std::iter::once(comparison).chain(self.left_afterwards(option)).collect();
+            std::iter::once(difference).chain(self.left_afterwards(option)).collect();
         let lost = format!("but lost by the rule: {}", facts.join(", "));
-        match weighing {
-            Some(weighing) if weighing.pays() => format!("fits, and {weighing}, {lost}"),
-            Some(weighing) => format!("fits, but {weighing}"),
+        match comparison {
+            Some(comparison) if comparison.pays() => format!("fits, and {comparison}, {lost}"),
+            Some(comparison) => format!("fits, but {comparison}"),
             None => format!("fits, {lost}"),
         }
     }
 
     fn holder(&self, stream: &Stream, holds: u64, holds_text: String) -> Holder {
-        let video = self.tape.world.catalog().name(stream.video).into_owned();
+        let video = self.log.world.catalog().name(stream.video).into_owned();
         Holder {
             request: stream.request.id,
             video,
@@ -267,7 +274,7 @@ impl Case<'_> {
     }
 
     fn full_transcoder(&self, server: ServerId, cost: u64) -> (String, Vec<Holder>) {
-        let network = self.tape.world.network();
+        let network = self.log.world.network();
         let unit = network.budget_unit();
         let name = self.name(server);
         let reason = match network.server(server).budget.finite() {
@@ -291,7 +298,7 @@ impl Case<'_> {
     }
 
     fn full_link(&self, link: LinkId, moved: Bitrate) -> (String, Vec<Holder>) {
-        let network = self.tape.world.network();
+        let network = self.log.world.network();
         let on_link = |stream: &Stream| {
             let (_, bitrate) = network
                 .demands(&stream.request, stream.bitrate, &stream.delivery)
@@ -314,16 +321,16 @@ impl Case<'_> {
     }
 
     /// Why the policy could not serve the request from such a copy, if it could not.
-    fn hindrance(&self, server: ServerId, version: Version) -> Option<&'static str> {
+    fn why_unusable(&self, server: ServerId, version: Version) -> Option<&'static str> {
         let request = &self.record.stream.request;
-        let parts = &self.tape.header.parts;
+        let parts = &self.log.header.parts;
         match (version.cmp(&request.version), server == request.home) {
             (std::cmp::Ordering::Less, _) => Some("which is too low"),
             (std::cmp::Ordering::Greater, _) if !parts.transcode => {
                 Some("but the policy does not transcode")
             }
             (_, false) if !parts.peers => Some("but the policy does not use peers"),
-            (_, false) if self.tape.world.network().peer_route(request.home, server).is_none() => {
+            (_, false) if self.log.world.network().peer_route(request.home, server).is_none() => {
                 Some("but it is out of reach")
             }
             _ => None,
@@ -335,10 +342,10 @@ impl Case<'_> {
         let is_lost = |copy: &CopyChange| {
             copy.video == video
                 && !copy.change.adds()
-                && self.hindrance(copy.server, copy.version).is_none()
+                && self.why_unusable(copy.server, copy.version).is_none()
                 && !self.before.holds(copy.server, video, copy.version)
         };
-        self.tape.events[..self.record.event as usize].iter().rev().find_map(|(time, entry)| {
+        self.log.events[..self.record.event as usize].iter().rev().find_map(|(time, entry)| {
             match entry {
                 Entry::Copy(copy) if is_lost(copy) => Some(self.copy_event(*time, copy)),
                 _ => None,
@@ -347,7 +354,7 @@ impl Case<'_> {
     }
 
     fn remarks(&self, was_removed: bool) -> Vec<String> {
-        let world = &self.tape.world;
+        let world = &self.log.world;
         let video = self.record.stream.request.video;
         let copies = world
             .network()
@@ -359,12 +366,12 @@ impl Case<'_> {
                 "server {} holds version {}, {}",
                 self.name(server),
                 version.number(),
-                self.hindrance(server, version)?
+                self.why_unusable(server, version)?
             ))
         });
         let had_none = !was_removed
-            && self.tape.options(self.record).iter().all(|option| option.source.is_none());
-        let never = if self.tape.header.parts.placement.is_some() {
+            && self.log.options(self.record).iter().all(|option| option.source.is_none());
+        let never = if self.log.header.parts.placement.is_some() {
             "the plan has no copy that could serve it"
         } else {
             "no copy that could serve it has been stored yet"
@@ -375,9 +382,9 @@ impl Case<'_> {
     fn value(&self, copy: &CopyChange) -> Option<f64> {
         let CopyChange { server, video, version, .. } = *copy;
         if copy.change.adds() {
-            return Some(self.tape.rank_of(copy)?.key);
+            return Some(self.log.rank_of(copy)?.key);
         }
-        let fresh = self.tape.notes.values.of(copy.cause()?).iter().find(|valued| {
+        let fresh = self.log.annotations.values.of(copy.cause()?).iter().find(|valued| {
             (valued.server, valued.video, valued.version) == (server, video, version)
         });
         let earlier = || Some(self.before.find(server, video, version)?.rank?.key);
@@ -385,9 +392,9 @@ impl Case<'_> {
     }
 
     fn copy_event(&self, time: Time, copy: &CopyChange) -> CopyEvent {
-        let catalog = self.tape.world.catalog();
+        let catalog = self.log.world.catalog();
         let cause = |request: u32| {
-            let stream = &self.tape.request(request).stream;
+            let stream = &self.log.request(request).stream;
             Cause {
                 request,
                 video: catalog.name(stream.video).into_owned(),
@@ -400,8 +407,8 @@ impl Case<'_> {
             server: self.name(copy.server),
             video: catalog.name(copy.video).into_owned(),
             version: copy.version.number(),
-            bytes: self.tape.size_of(copy).0,
-            value: self.value(copy).filter(|_| self.tape.is_curated()),
+            bytes: self.log.size_of(copy).0,
+            value: self.value(copy).filter(|_| self.log.is_curated()),
             caused_by: copy.cause().map(cause),
         }
     }

@@ -6,7 +6,7 @@ use super::command::{Direction, number};
 use crate::error::{Error, Result};
 use crate::model::{Delivery, Outcome, ServerId, StationId, VideoId};
 use crate::text::{quoted, suggest};
-use crate::trace::{Entry, RequestRecord, Tape};
+use crate::trace::{Entry, EventLog, RequestRecord};
 
 pub(super) const KEYS: [&str; 10] = [
     "event",
@@ -81,12 +81,12 @@ fn find<S: AsRef<str>>(
     known.clone().position(|other| other.as_ref() == name).ok_or_else(unknown)
 }
 
-pub(super) fn find_server(tape: &Tape, name: &str) -> Result<ServerId> {
-    find("server", name, tape.world.network().servers.iter().map(|server| &server.name))
+pub(super) fn find_server(log: &EventLog, name: &str) -> Result<ServerId> {
+    find("server", name, log.world.network().servers.iter().map(|server| &server.name))
         .map(ServerId::new)
 }
 
-fn test(key: &str, value: &str, tape: &Tape) -> Result<Test> {
+fn test(key: &str, value: &str, log: &EventLog) -> Result<Test> {
     let never_seen = || Error::bad_input(format!("the trace never names video {}", quoted(value)));
     Ok(match KEYS[find("filter key", key, KEYS.iter())?] {
         "event" => Test::Event(find(key, value, Entry::NAMES.iter())?),
@@ -94,27 +94,27 @@ fn test(key: &str, value: &str, tape: &Tape) -> Result<Test> {
         "outcome" => Test::Outcome(
             Outcome::ALL[find(key, value, Outcome::ALL.iter().map(|outcome| outcome.name()))?],
         ),
-        "server" => Test::Server(find_server(tape, value)?),
-        "home" => Test::Home(find_server(tape, value)?),
-        "source" => Test::Source(find_server(tape, value)?),
-        "transcoder" => Test::Transcoder(find_server(tape, value)?),
+        "server" => Test::Server(find_server(log, value)?),
+        "home" => Test::Home(find_server(log, value)?),
+        "source" => Test::Source(find_server(log, value)?),
+        "transcoder" => Test::Transcoder(find_server(log, value)?),
         "station" => Test::Station(StationId::new(find(
             key,
             value,
-            tape.world.network().stations.iter().map(|station| &station.name),
+            log.world.network().stations.iter().map(|station| &station.name),
         )?)),
         "video" => Test::Video(
-            tape.world.catalog().names.find(value).map(VideoId::new).ok_or_else(never_seen)?,
+            log.world.catalog().names.find(value).map(VideoId::new).ok_or_else(never_seen)?,
         ),
         _ => Test::Version(number(value)?),
     })
 }
 
 impl Filter {
-    pub fn parse(text: &str, tape: &Tape) -> Result<Self> {
+    pub fn parse(text: &str, log: &EventLog) -> Result<Self> {
         let term = |word: &String| match word.split_once('=') {
             Some((key, value)) => {
-                Ok((test(key.trim_end_matches('!'), value, tape)?, !key.ends_with('!')))
+                Ok((test(key.trim_end_matches('!'), value, log)?, !key.ends_with('!')))
             }
             None => {
                 let flag = word.trim_start_matches('!');
@@ -134,28 +134,33 @@ impl Filter {
     }
 
     /// The nearest of `events` that matches, going in `direction`.
-    pub fn find(&self, events: Range<usize>, direction: Direction, tape: &Tape) -> Option<usize> {
+    pub fn find(
+        &self,
+        events: Range<usize>,
+        direction: Direction,
+        log: &EventLog,
+    ) -> Option<usize> {
         if !self.terms.contains(&(Test::Event(Entry::Request(0).kind()), true)) {
-            return direction.find(events, |&event| self.matches(&tape.events[event].1, tape));
+            return direction.find(events, |&event| self.matches(&log.events[event].1, log));
         }
         // The requests are all of one kind, so that is tested once and their records directly.
         let (kinds, others): (Vec<_>, Vec<_>) =
             self.terms.iter().partition(|(test, _)| matches!(test, Test::Event(_)));
-        if !(Self { terms: kinds }).matches(&Entry::Request(0), tape) {
+        if !(Self { terms: kinds }).matches(&Entry::Request(0), log) {
             return None;
         }
-        let [start, end] = [events.start, events.end].map(|event| tape.arrived(event));
+        let [start, end] = [events.start, events.end].map(|event| log.arrived(event));
         let is_match = |&index: &usize| {
-            let record = &tape.requests[index];
+            let record = &log.requests[index];
             let delivery = &record.stream.delivery;
             others.iter().all(|&(test, wanted)| request_passes(test, record, delivery) == wanted)
         };
-        direction.find(start..end, is_match).map(|index| tape.requests[index].event as usize)
+        direction.find(start..end, is_match).map(|index| log.requests[index].event as usize)
     }
 
     #[inline(always)]
-    fn matches(&self, entry: &Entry, tape: &Tape) -> bool {
-        self.terms.iter().all(|&(test, wanted)| passes(test, entry, tape) == wanted)
+    fn matches(&self, entry: &Entry, log: &EventLog) -> bool {
+        self.terms.iter().all(|&(test, wanted)| passes(test, entry, log) == wanted)
     }
 }
 
@@ -166,21 +171,21 @@ impl Direction {
 }
 
 #[inline(always)]
-fn passes(test: Test, entry: &Entry, tape: &Tape) -> bool {
+fn passes(test: Test, entry: &Entry, log: &EventLog) -> bool {
     match (test, entry) {
         (Test::Event(kind), _) => entry.kind() == kind,
         (Test::Server(server), Entry::Copy(copy)) => copy.server == server,
         (Test::Video(video), Entry::Copy(copy)) => copy.video == video,
         (Test::Version(number), Entry::Copy(copy)) => copy.version.number() as u64 == number,
         (Test::Server(server), &Entry::Redirect { position, .. })
-            if tape.redirect(position).from.source == Some(server) =>
+            if log.redirect(position).from.source == Some(server) =>
         {
             true
         }
-        _ => entry.request().map(|id| tape.request(id)).is_some_and(|record| {
+        _ => entry.request().map(|id| log.request(id)).is_some_and(|record| {
             let delivery = match *entry {
-                Entry::Redirect { position, .. } => &tape.redirect(position).to,
-                Entry::End(_) => record.last_delivery(&tape.redirects),
+                Entry::Redirect { position, .. } => &log.redirect(position).to,
+                Entry::End(_) => record.last_delivery(&log.redirects),
                 _ => &record.stream.delivery,
             };
             request_passes(test, record, delivery)

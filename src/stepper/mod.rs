@@ -2,20 +2,20 @@
 
 mod charges;
 mod command;
+mod debugger;
 mod diff;
 mod explanation;
 mod filter;
-mod moment;
-mod moved;
 mod narration;
 pub(crate) mod plain;
+mod redirects;
+mod replay;
 pub(crate) mod screen;
-mod session;
 mod views;
 
+pub(crate) use debugger::Debugger;
 pub(crate) use diff::Diff;
 pub(crate) use explanation::Explanation;
-pub(crate) use session::Session;
 
 #[cfg(test)]
 mod tests;

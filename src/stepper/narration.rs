@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::explanation::{CopyEvent, Explanation, Holder, Verdict};
-use super::moved::Moved;
-use super::views::{seconds, worth};
+use super::explanation::{CopyEvent, ExplainedOption, Explanation, Holder};
+use super::redirects::ExplainedRedirect;
+use super::views::{seconds, value_text};
 use crate::model::{Bytes, Time};
 use crate::text::{counted, grouped, printable};
 
@@ -41,7 +41,7 @@ fn section(heading: &str, items: Vec<String>) -> impl Iterator<Item = (Tone, Str
 }
 
 /// The streams that stood in the way of several options are listed only under the first.
-fn verdicts(heading: &str, options: &[Verdict]) -> Vec<(Tone, String)> {
+fn option_lines(heading: &str, options: &[ExplainedOption]) -> Vec<(Tone, String)> {
     let mut lines =
         Vec::from_iter((!options.is_empty()).then(|| (Tone::Heading, heading.to_owned())));
     for (index, option) in options.iter().enumerate() {
@@ -91,14 +91,17 @@ impl Explanation {
         }
         lines.extend(section(
             "Moved to make room",
-            self.made_room.iter().map(Moved::as_room).collect(),
+            self.made_room.iter().map(ExplainedRedirect::as_room).collect(),
         ));
-        lines.extend(section("Moved later", self.redirects.iter().map(Moved::as_own).collect()));
-        lines.extend(verdicts("Options", &self.options));
+        lines.extend(section(
+            "Moved later",
+            self.redirects.iter().map(ExplainedRedirect::as_own).collect(),
+        ));
+        lines.extend(option_lines("Options", &self.options));
         // The accepted offer comes last, so it is the first that are left out.
         let (unlisted, offers) =
             self.offers.split_at(self.offers.len().saturating_sub(MOST_LISTED));
-        lines.extend(verdicts("Offers", offers));
+        lines.extend(option_lines("Offers", offers));
         lines.extend((!unlisted.is_empty()).then(|| {
             (
                 Tone::Plain,
@@ -154,7 +157,7 @@ impl Explanation {
     }
 }
 
-impl Verdict {
+impl ExplainedOption {
     fn lines(&self, with_holders: bool) -> Vec<(Tone, String)> {
         let (tone, mark) = match (self.taken, self.obstacle) {
             (true, _) => (Tone::Taken, '>'),
@@ -222,7 +225,7 @@ impl CopyEvent {
     }
 
     fn consequence(&self, unit: Option<&str>) -> String {
-        let value = self.value.map(|value| format!(", {}", worth(value, unit)));
+        let value = self.value.map(|value| format!(", {}", value_text(value, unit)));
         format!(
             "server {} {} video {}, version {} ({}{})",
             self.server,

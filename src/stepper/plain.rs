@@ -2,7 +2,7 @@
 
 use super::command::{COMMANDS, Command, Move};
 use super::filter::{FLAGS, KEYS, find_server};
-use super::{Session, views};
+use super::{Debugger, views};
 use crate::error::{Error, Result};
 use crate::model::ServerId;
 use crate::report::grid::Grid;
@@ -13,7 +13,7 @@ const EVENTS_AROUND: usize = 8;
 /// Of each server's copies and streams, when all servers are shown.
 const MOST_IN_OVERVIEW: usize = 8;
 
-impl Session {
+impl Debugger {
     /// Carries out one line. `None` means that the user wants to leave.
     pub fn answer(&mut self, line: &str) -> Result<Option<String>> {
         if line.trim().is_empty() || line.trim_start().starts_with('#') {
@@ -32,10 +32,10 @@ impl Session {
                     .to_string()
             }
             Command::Servers(Some(name)) => {
-                self.server_text(find_server(&self.tape, &name)?, usize::MAX)
+                self.server_text(find_server(&self.log, &name)?, usize::MAX)
             }
             Command::Servers(None) => self
-                .tape
+                .log
                 .world
                 .network()
                 .servers()
@@ -43,7 +43,7 @@ impl Session {
                 .collect(),
             Command::Events => {
                 let around = self.now.position.saturating_sub(EVENTS_AROUND + 1)
-                    ..(self.now.position + EVENTS_AROUND).min(self.tape.events.len());
+                    ..(self.now.position + EVENTS_AROUND).min(self.log.events.len());
                 around
                     .map(|event| {
                         format!(
@@ -62,8 +62,8 @@ impl Session {
         }))
     }
 
-    /// Where the session stands.
-    pub fn whereabouts(&self) -> String {
+    /// Where the debugger stands.
+    pub fn current_line(&self) -> String {
         self.current().map(|event| self.event_line(event)).unwrap_or_default()
     }
 
@@ -71,11 +71,11 @@ impl Session {
     fn move_and_tell(&mut self, how: Move) -> Result<String> {
         let is_jump = matches!(how, Move::Request(_) | Move::Find(..));
         self.go(how)?;
-        Ok(match self.current().map(|event| self.tape.events[event].1) {
+        Ok(match self.current().map(|event| self.log.events[event].1) {
             Some(Entry::Request(id)) if is_jump => {
-                format!("{}{}", self.whereabouts(), self.explain(id))
+                format!("{}{}", self.current_line(), self.explain(id))
             }
-            _ => self.whereabouts(),
+            _ => self.current_line(),
         })
     }
 
@@ -83,8 +83,8 @@ impl Session {
         format!(
             "event {} at {}: {}\n",
             grouped(event + 1),
-            views::seconds(self.tape.events[event].0.seconds()),
-            views::event(&self.tape, event)
+            views::seconds(self.log.events[event].0.seconds()),
+            views::event(&self.log, event)
         )
     }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::Session;
+use super::Debugger;
 use super::command::{Direction, Move};
 use crate::engine::{Listener, Remark};
 use crate::metrics::{Collector, Metrics};
@@ -16,7 +16,7 @@ use crate::model::{
 use crate::policy::eviction::EVICTIONS;
 use crate::policy::{Eviction, Part, Policy, presets};
 use crate::state::{CachedCopy, Slot, State};
-use crate::trace::{Change, CopyChange, Entry, Tape};
+use crate::trace::{Change, CopyChange, Entry, EventLog};
 use crate::{Experiment, Scenario};
 
 type Copies = BTreeSet<(String, Version)>;
@@ -46,7 +46,7 @@ fn described(world: &World, stream: &Stream) -> (u64, String, Delivery, Time) {
 
 /// Takes a snapshot of the engine after each event.
 #[derive(Default)]
-struct Photographer {
+struct SnapshotListener {
     running: Vec<Stream>,
     collector: Option<Collector>,
     snapshots: Vec<Snapshot>,
@@ -55,14 +55,14 @@ struct Photographer {
     prices: Vec<Time>,
 }
 
-impl Photographer {
+impl SnapshotListener {
     fn value(&mut self, copy: &Placed, world: &World) {
         let place = (copy.server, named(world, copy.video, copy.version));
         self.values.insert(place, copy.rank.unwrap().key);
     }
 }
 
-impl Listener for Photographer {
+impl Listener for SnapshotListener {
     fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
         let world = state.world();
         match event {
@@ -110,25 +110,25 @@ impl Listener for Photographer {
     }
 }
 
-fn snapshot(session: &Session) -> Snapshot {
-    let now = &session.now;
-    let world = &session.tape.world;
+fn snapshot(debugger: &Debugger) -> Snapshot {
+    let now = &debugger.now;
+    let world = &debugger.log.world;
     let server = |server| {
         let copies = now.copies(server).map(|copy| named(world, copy.video, copy.version));
         (copies.collect(), now.used(server).0, now.load(server))
     };
     let values =
-        world.network().servers().filter(|_| session.tape.is_curated()).flat_map(|server| {
+        world.network().servers().filter(|_| debugger.log.is_curated()).flat_map(|server| {
             now.copies(server).map(move |copy| {
                 ((server, named(world, copy.video, copy.version)), copy.rank.unwrap().key)
             })
         });
     Snapshot {
         values: values.collect(),
-        prices: world.network().servers().filter_map(|server| session.price(server)).collect(),
+        prices: world.network().servers().filter_map(|server| debugger.price(server)).collect(),
         servers: world.network().servers().map(server).collect(),
         streams: now.streams().map(|stream| described(world, stream)).collect(),
-        metrics: now.metrics(&session.tape),
+        metrics: now.metrics(&debugger.log),
     }
 }
 
@@ -160,7 +160,7 @@ impl Eviction for Stack {
 }
 
 /// A run of `policy` in caches of a few copies.
-fn crowded(policy: Policy) -> Session {
+fn crowded(policy: Policy) -> Debugger {
     let yaml = "
 catalog: {videos: 12, duration: 20..90 s, bitrates: [1 Mbps, 2 Mbps], genres: {names: [a, b]}}
 network: {servers: 2, storage: 25%, transcoder: 2 Mbps, origin: {latency: 90 ms}}
@@ -170,20 +170,20 @@ policies: [lru]";
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("trace.jsonl");
     experiment.with_policy(policy.named("it")).unwrap().run_traced("it", &path).unwrap();
-    Session::new(Tape::read(&path).unwrap())
+    Debugger::new(EventLog::read(&path).unwrap())
 }
 
-fn order_at_the_end(mut session: Session) -> &'static str {
-    session.go(Move::Last).unwrap();
-    session.server(ServerId::new(0), 0..0).order
+fn order_at_the_end(mut debugger: Debugger) -> &'static str {
+    debugger.go(Move::Last).unwrap();
+    debugger.server(ServerId::new(0), 0..0).order
 }
 
-fn assert_victims_are_listed_first(session: &Session) {
+fn assert_victims_are_listed_first(debugger: &Debugger) {
     let mut victims = 0;
-    for (position, (_, entry)) in session.tape.events.iter().enumerate() {
+    for (position, (_, entry)) in debugger.log.events.iter().enumerate() {
         if let Entry::Copy(victim @ CopyChange { change: Change::Evict, .. }) = entry {
-            let before = session.moment_at(position);
-            let first = before.first_copies(victim.server, 1, &session.tape)[0];
+            let before = debugger.state_at(position);
+            let first = before.first_copies(victim.server, 1, &debugger.log)[0];
             assert_eq!((first.video, first.version), (victim.video, victim.version));
             victims += 1;
         }
@@ -196,18 +196,18 @@ fn every_built_in_eviction_lists_its_next_victim_first_or_says_that_it_cannot() 
     for eviction in EVICTIONS {
         let eviction = Part::find("eviction", EVICTIONS, eviction.name).unwrap();
         let policy = Policy { eviction, ..Policy::preset("jccp").unwrap() };
-        let session = crowded(policy);
-        let order = match session.tape.header.parts.eviction.as_deref().unwrap() {
+        let debugger = crowded(policy);
+        let order = match debugger.log.header.parts.eviction.as_deref().unwrap() {
             "sieve" | "s3fifo" => "by last use; the next victim is unknown",
             "priced" => "lowest value first",
             "belady" => "lowest rank at its last use first",
             _ => "next victim first",
         };
         // `priced` values a video again after each victim, and a trace has only the last values.
-        if !order.ends_with("unknown") && !session.tape.is_curated() {
-            assert_victims_are_listed_first(&session);
+        if !order.ends_with("unknown") && !debugger.log.is_curated() {
+            assert_victims_are_listed_first(&debugger);
         }
-        assert_eq!(order_at_the_end(session), order);
+        assert_eq!(order_at_the_end(debugger), order);
     }
 }
 
@@ -218,43 +218,44 @@ fn a_users_eviction_is_listed_by_its_ranks_or_claims_no_order() {
         crowded(policy.eviction(move |_, _| Stack { slots: Vec::new(), key }))
     };
     for key in [0.5, f64::NEG_INFINITY, f64::NAN] {
-        let session = stack(Some(key));
-        assert_victims_are_listed_first(&session);
-        assert_eq!(order_at_the_end(session), "lowest rank at its last use first");
+        let debugger = stack(Some(key));
+        assert_victims_are_listed_first(&debugger);
+        assert_eq!(order_at_the_end(debugger), "lowest rank at its last use first");
     }
     assert_eq!(order_at_the_end(stack(None)), "by last use; the next victim is unknown");
 }
 
 #[test]
 fn a_planned_cache_keeps_its_order_as_it_is_read() {
-    let mut session = crowded(Policy::preset("greedy").unwrap());
-    let listed = |session: &Session| session.server(ServerId::new(0), 0..usize::MAX).copies;
-    let first = listed(&session);
+    let mut debugger = crowded(Policy::preset("greedy").unwrap());
+    let listed = |debugger: &Debugger| debugger.server(ServerId::new(0), 0..usize::MAX).copies;
+    let first = listed(&debugger);
     assert!(first.len() > 2);
-    session.go(Move::Last).unwrap();
-    assert_eq!(listed(&session), first);
-    assert_eq!(order_at_the_end(session), "as loaded; a plan evicts none");
+    debugger.go(Move::Last).unwrap();
+    assert_eq!(listed(&debugger), first);
+    assert_eq!(order_at_the_end(debugger), "as loaded; a plan evicts none");
 }
 
 #[test]
 fn find_visits_every_match_in_both_directions() {
-    let mut session = crowded(Policy::preset("jccp").unwrap());
+    let mut debugger = crowded(Policy::preset("jccp").unwrap());
     for kind in ["request", "end"] {
-        let tape = &session.tape;
+        let log = &debugger.log;
         let is_match = |&event: &usize| {
-            let entry = tape.events[event].1;
+            let entry = log.events[event].1;
             entry.name() == kind
                 && entry
                     .request()
-                    .is_some_and(|id| tape.request(id).stream.delivery.outcome.is_hit())
+                    .is_some_and(|id| log.request(id).stream.delivery.outcome.is_hit())
         };
-        let matches: Vec<usize> = (0..tape.events.len()).filter(is_match).collect();
-        let last = tape.events.len() - 1;
+        let matches: Vec<usize> = (0..log.events.len()).filter(is_match).collect();
+        let last = log.events.len() - 1;
         assert!(matches.len() > 50);
         let mut visit = |start, direction| {
-            session.go(start).unwrap();
+            debugger.go(start).unwrap();
             let find = Move::Find(direction, format!("hit event={kind}"));
-            let found = std::iter::from_fn(|| session.go(find.clone()).ok().and(session.current()));
+            let found =
+                std::iter::from_fn(|| debugger.go(find.clone()).ok().and(debugger.current()));
             found.collect::<Vec<_>>()
         };
         assert_eq!(visit(Move::First, Direction::Forwards), matches);
@@ -298,25 +299,25 @@ proptest! {
     #[test]
     fn a_trace_rebuilds_the_state_at_every_event_from_either_side_and_the_metrics(yaml in scenario()) {
         let experiment = Experiment::new(&Scenario::from_yaml(&yaml).unwrap()).unwrap();
-        let mut photographer = Photographer::default();
-        let run = experiment.run_first(0, &mut photographer).unwrap();
-        let mut session = Session::new(experiment.tape(1, None).unwrap());
-        prop_assert_eq!(session.tape.events.len(), photographer.snapshots.len());
+        let mut listener = SnapshotListener::default();
+        let run = experiment.run_first(0, &mut listener).unwrap();
+        let mut debugger = Debugger::new(experiment.event_log(1, None).unwrap());
+        prop_assert_eq!(debugger.log.events.len(), listener.snapshots.len());
 
-        session.go(Move::First).unwrap();
-        for expected in &photographer.snapshots {
-            prop_assert_eq!(&snapshot(&session), expected);
-            _ = session.go(Move::Events(Direction::Forwards, 1));
+        debugger.go(Move::First).unwrap();
+        for expected in &listener.snapshots {
+            prop_assert_eq!(&snapshot(&debugger), expected);
+            _ = debugger.go(Move::Events(Direction::Forwards, 1));
         }
-        prop_assert_eq!(&session.now.metrics(&session.tape), run.metrics());
-        for expected in photographer.snapshots.iter().rev() {
-            prop_assert_eq!(&snapshot(&session), expected);
-            _ = session.go(Move::Events(Direction::Backwards, 1));
+        prop_assert_eq!(&debugger.now.metrics(&debugger.log), run.metrics());
+        for expected in listener.snapshots.iter().rev() {
+            prop_assert_eq!(&snapshot(&debugger), expected);
+            _ = debugger.go(Move::Events(Direction::Backwards, 1));
         }
         for id in (0..80).map(|turn| turn * 49 % 80 + 1) {
-            session.go(Move::Request(id.into())).unwrap();
-            prop_assert_eq!(&snapshot(&session), &photographer.snapshots[session.tape.request(id).event as usize]);
-            let explanation = session.explain(id);
+            debugger.go(Move::Request(id.into())).unwrap();
+            prop_assert_eq!(&snapshot(&debugger), &listener.snapshots[debugger.log.request(id).event as usize]);
+            let explanation = debugger.explain(id);
             let taken = explanation.options.iter().filter(|option| option.taken).count();
             let is_served = explanation.outcome != "rejected" && explanation.played.is_none();
             prop_assert_eq!(taken, usize::from(is_served), "{}", explanation);
@@ -354,12 +355,12 @@ proptest! {
             }
         }
         std::fs::write(&path, bytes).unwrap();
-        match Tape::read(&path) {
+        match EventLog::read(&path) {
             Err(error) => prop_assert!(error.to_string().contains("trace.jsonl:")),
-            Ok(tape) => {
-                let mut session = Session::new(tape);
+            Ok(log) => {
+                let mut debugger = Debugger::new(log);
                 for command in ["goto 40", "servers", "metrics", "last", "metrics", "rfind miss", "events"] {
-                    prop_assert!(session.answer(command).map_or(true, |answer| answer.is_some()));
+                    prop_assert!(debugger.answer(command).map_or(true, |answer| answer.is_some()));
                 }
             }
         }

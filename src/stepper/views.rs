@@ -2,63 +2,63 @@
 
 use std::ops::Range;
 
-use super::Session;
-use super::moment::{Held, Order};
+use super::Debugger;
+use super::replay::{HeldCopy, Order};
 use crate::model::{Bytes, Delivery, ServerId, Stream, Time, Version, VideoId};
 use crate::text::{grouped, printable, rounded};
-use crate::trace::{Entry, RedirectRecord, Tape};
+use crate::trace::{Entry, EventLog, RedirectRecord};
 
 /// A simulated time, to the millisecond.
 pub(super) fn seconds(time: f64) -> String {
     format!("{} s", format!("{time:.3}").trim_end_matches('0').trim_end_matches('.'))
 }
 
-fn copy_name(tape: &Tape, video: VideoId, version: Version) -> String {
-    format!("video {} v{}", tape.world.catalog().name(video), version.number())
+fn copy_name(log: &EventLog, video: VideoId, version: Version) -> String {
+    format!("video {} v{}", log.world.catalog().name(video), version.number())
 }
 
-pub(super) fn worth(value: f64, unit: Option<&str>) -> String {
+pub(super) fn value_text(value: f64, unit: Option<&str>) -> String {
     format!("worth {}{}", figure(value), unit.map(|unit| format!(" {unit}")).unwrap_or_default())
 }
 
 /// Names the source if it is not the home.
-fn peer(tape: &Tape, delivery: &Delivery, home: ServerId) -> Option<String> {
+fn peer(log: &EventLog, delivery: &Delivery, home: ServerId) -> Option<String> {
     let source = delivery.source.filter(|&source| source != home)?;
-    Some(format!(" from {}", tape.server_name(source)))
+    Some(format!(" from {}", log.server_name(source)))
 }
 
 /// The event at `position`, without its time.
-pub(super) fn event(tape: &Tape, position: usize) -> String {
-    let entry = tape.events[position].1;
+pub(super) fn event(log: &EventLog, position: usize) -> String {
+    let entry = log.events[position].1;
     let text = match entry {
         Entry::Request(id) => {
-            let record = tape.request(id);
+            let record = log.request(id);
             let Stream { request, delivery, .. } = &record.stream;
             let marks = [
-                peer(tape, delivery, request.home),
+                peer(log, delivery, request.home),
                 record.blocked.then(|| ", blocked".to_owned()),
                 record.stream.is_recommended().then(|| ", recommended".to_owned()),
             ];
-            let asked = copy_name(tape, request.video, request.version);
+            let asked = copy_name(log, request.video, request.version);
             format!(
                 "request {} {}{}: {asked} at {}",
                 grouped(id),
                 delivery.outcome,
                 marks.into_iter().flatten().collect::<String>(),
-                tape.server_name(request.home)
+                log.server_name(request.home)
             )
         }
         Entry::End(id) => format!("end of request {}", grouped(id)),
         Entry::Copy(copy) => format!(
             "{} {} on {}",
             entry.name(),
-            copy_name(tape, copy.video, copy.version),
-            tape.server_name(copy.server)
+            copy_name(log, copy.video, copy.version),
+            log.server_name(copy.server)
         ),
         Entry::Redirect { id, position } => {
-            let RedirectRecord { from, to, .. } = tape.redirect(position);
+            let RedirectRecord { from, to, .. } = log.redirect(position);
             let [from, to] = [from, to].map(|delivery| {
-                let peer = peer(tape, delivery, tape.request(id).stream.request.home);
+                let peer = peer(log, delivery, log.request(id).stream.request.home);
                 format!("{}{}", delivery.outcome, peer.unwrap_or_default())
             });
             format!("redirect {}: {from} → {to}", grouped(id))
@@ -94,32 +94,32 @@ pub(super) struct ServerView {
     pub streams: Vec<String>,
 }
 
-impl Session {
+impl Debugger {
     /// With the copies and streams at the positions `listed`.
     pub(super) fn server(&self, id: ServerId, listed: Range<usize>) -> ServerView {
-        let tape = &self.tape;
-        let network = self.tape.world.network();
+        let log = &self.log;
+        let network = self.log.world.network();
         let server = network.server(id);
         let unit = network.budget_unit();
         let used = self.now.used(id);
         let load = self.now.load(id);
-        let copies = self.now.first_copies(id, listed.end, tape);
+        let copies = self.now.first_copies(id, listed.end, log);
         let at_home = self
             .now
             .streams()
             .filter(|stream| stream.request.home == id && stream.delivery.transcoder != Some(id));
         let streams: Vec<&Stream> = self.now.transcodes(id).chain(at_home).collect();
-        let order = self.now.order(id, tape);
-        let copy_line = |copy: &&Held| {
+        let order = self.now.order(id, log);
+        let copy_line = |copy: &&HeldCopy| {
             let value = copy.rank.and_then(|rank| match order {
                 Order::Value => {
-                    Some(format!(", {}", worth(rank.key, tape.header.parts.value_unit())))
+                    Some(format!(", {}", value_text(rank.key, log.header.parts.value_unit())))
                 }
                 _ => (rank.key != 0.0).then(|| format!(", key {}", figure(rank.key))),
             });
             format!(
                 "{}, {}{}",
-                copy_name(tape, copy.video, copy.version),
+                copy_name(log, copy.video, copy.version),
                 copy.size,
                 value.unwrap_or_default()
             )
@@ -176,14 +176,14 @@ impl Session {
 
     /// The charge for a typical transcode, as the last request found it.
     pub(super) fn price(&self, server: ServerId) -> Option<Time> {
-        let last = Some(self.tape.arrived(self.now.position) as u32).filter(|&id| id > 0)?;
-        self.tape.notes.prices.of(last).get(server.index()).copied()
+        let last = Some(self.log.arrived(self.now.position) as u32).filter(|&id| id > 0)?;
+        self.log.annotations.prices.of(last).get(server.index()).copied()
     }
 
     /// Each metric's key and value, over the counted requests so far.
     pub(super) fn metrics(&self) -> Vec<(String, String)> {
         self.now
-            .metrics(&self.tape)
+            .metrics(&self.log)
             .iter()
             .map(|(key, value)| (key.to_owned(), value.map_or("-".to_owned(), figure)))
             .collect()

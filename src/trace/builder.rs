@@ -1,13 +1,13 @@
-//! Checks the lines of a trace one by one and adds them to a [`Tape`].
+//! Checks the lines of a trace one by one and adds them to an [`EventLog`].
 
 use std::sync::Arc;
 
 use super::Header;
+use super::annotations::{Annotations, StoringVerdict, Valued};
 use super::line::{Line, OptionLine, Text, from_millis};
+use super::log::{Change, CopyChange, Details, Entry, EventLog, OptionRecord, RequestRecord};
 use super::network::find;
-use super::notes::{Notes, StoringVerdict, Valued};
-use super::redirects::{RedirectRecord, claim_for_arrival, prompt_after};
-use super::tape::{Change, CopyChange, Details, Entry, OptionRecord, RequestRecord, Tape};
+use super::redirects::{RedirectRecord, claim_for_arrival, trigger_after};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{
@@ -27,7 +27,7 @@ pub(super) struct Builder {
     events: Vec<(Time, Entry)>,
     requests: Vec<RequestRecord>,
     redirects: Vec<RedirectRecord>,
-    notes: Notes,
+    annotations: Annotations,
     is_open: Vec<bool>,
     details: Details,
     pub is_closed: bool,
@@ -68,7 +68,7 @@ impl Builder {
             events: Vec::new(),
             requests: Vec::new(),
             redirects: Vec::new(),
-            notes: Notes::default(),
+            annotations: Annotations::default(),
             is_open: Vec::new(),
             details,
             is_closed: false,
@@ -276,7 +276,7 @@ impl Builder {
         }
         for offer in &line.offers {
             let video = self.video(required(offer.video.as_deref(), "video")?);
-            self.notes.offers.extend(id as u32, [(video, self.option(offer, home)?)])?;
+            self.annotations.offers.extend(id as u32, [(video, self.option(offer, home)?)])?;
         }
         for name in &line.declined {
             let video = self.video(name);
@@ -301,10 +301,10 @@ impl Builder {
     fn prices(&mut self, id: u32, line: &Line<'_>) -> Result<()> {
         if line.options.iter().any(|option| option.charge_ms.is_some()) {
             let charges = line.options.iter().map(|option| option.charge_ms.map(from_millis));
-            self.notes.charges.extend(id, charges)?;
+            self.annotations.charges.extend(id, charges)?;
         }
         ensure(line.prices_ms.len() <= self.servers.len(), "it has more prices than servers")?;
-        self.notes.prices.extend(id, line.prices_ms.iter().copied().map(from_millis))
+        self.annotations.prices.extend(id, line.prices_ms.iter().copied().map(from_millis))
     }
 
     fn redirect(&mut self, time: Time, line: &Line<'_>) -> Result<Entry> {
@@ -322,7 +322,7 @@ impl Builder {
             id,
             from: *record.last_delivery(&self.redirects),
             to,
-            prompt: prompt_after(&self.events, time, &self.redirects),
+            trigger: trigger_after(&self.events, time, &self.redirects),
             earlier: record.last_redirect,
         });
         self.requests[id as usize - 1].last_redirect = position;
@@ -344,7 +344,7 @@ impl Builder {
             stores: required(line.stores, "stores")?,
             reason: required(line.reason.as_deref(), "reason")?.to_owned(),
         };
-        self.notes.verdicts.extend(self.curated(line)?, [verdict])
+        self.annotations.verdicts.extend(self.curated(line)?, [verdict])
     }
 
     fn value(&mut self, line: &Line<'_>) -> Result<()> {
@@ -354,7 +354,7 @@ impl Builder {
             version: self.version(line.version)?,
             value: required(line.rank, "rank")?.0,
         };
-        self.notes.values.extend(self.curated(line)?, [valued])
+        self.annotations.values.extend(self.curated(line)?, [valued])
     }
 
     fn copy(&mut self, change: Change, line: &Line<'_>) -> Result<Entry> {
@@ -374,7 +374,7 @@ impl Builder {
         }))
     }
 
-    pub fn finish(self, warnings: Vec<String>) -> Tape {
+    pub fn finish(self, warnings: Vec<String>) -> EventLog {
         let catalog = Catalog {
             names: self.videos.into(),
             version_count: self.header.catalog.versions,
@@ -387,13 +387,13 @@ impl Builder {
             weights: None,
         };
         let world = World::new(Arc::new(catalog), self.network);
-        Tape {
+        EventLog {
             header: self.header,
             world,
             events: self.events,
             requests: self.requests,
             redirects: self.redirects,
-            notes: self.notes,
+            annotations: self.annotations,
             warnings,
             details: self.details,
         }

@@ -1,23 +1,23 @@
-//! The event trace: a JSON object a line, written through `tracing` and read into a [`Tape`].
+//! The event trace: a JSON object a line, written through `tracing` and read into an [`EventLog`].
 
+mod annotations;
 mod builder;
 mod header;
 mod layer;
 mod line;
+mod log;
 mod network;
-mod notes;
 mod reader;
 mod recorder;
 mod redirects;
 mod scanner;
-mod tape;
 mod writer;
 
+pub(crate) use annotations::StoringVerdict;
 pub(crate) use header::{Header, NetworkLine};
-pub(crate) use notes::StoringVerdict;
+pub(crate) use log::{Change, CopyChange, Entry, EventLog, OptionRecord, RequestRecord};
 pub(crate) use reader::starts_like_trace;
-pub(crate) use redirects::{Prompt, RedirectRecord};
-pub(crate) use tape::{Change, CopyChange, Entry, OptionRecord, RequestRecord, Tape};
+pub(crate) use redirects::{RedirectRecord, Trigger};
 pub(crate) use writer::{check_replaceable, is_trace_name, record};
 
 /// The newest trace format that this release reads, and the one it writes.

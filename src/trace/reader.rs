@@ -10,7 +10,7 @@ use serde::Deserialize;
 use super::builder::Builder;
 use super::line::Line;
 use super::scanner::scan;
-use super::{BLOCK_BYTES, BLOCKS_AHEAD, Header, SCHEMA, Tape};
+use super::{BLOCK_BYTES, BLOCKS_AHEAD, EventLog, Header, SCHEMA};
 use crate::error::{Error, Result};
 use crate::input::source::{self, Reader};
 use crate::{interrupt, limits};
@@ -28,7 +28,7 @@ fn without_mark(start: &[u8]) -> &[u8] {
     start.strip_prefix(BYTE_ORDER_MARK).unwrap_or(start)
 }
 
-impl Tape {
+impl EventLog {
     /// A file that is cut off is read up to its last whole line, with a warning.
     pub fn read(path: &Path) -> Result<Self> {
         Self::from_reader(path, source::open(path)?)

@@ -1,10 +1,10 @@
-//! The moves of the `optimal` scheduler, and what prompted each.
+//! The moves of the `optimal` scheduler, and what triggered each.
 
-use super::{Entry, RequestRecord, Tape};
+use super::{Entry, EventLog, RequestRecord};
 use crate::model::{Delivery, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Prompt {
+pub(crate) enum Trigger {
     /// It made room for this request.
     Arrival(u32),
     /// It took the room that this request's stream left.
@@ -18,7 +18,7 @@ pub(crate) struct RedirectRecord {
     pub id: u32,
     pub from: Delivery,
     pub to: Delivery,
-    pub prompt: Option<Prompt>,
+    pub trigger: Option<Trigger>,
     /// The position of the same stream's move before this one, or beyond the redirects.
     pub(super) earlier: u32,
 }
@@ -35,7 +35,7 @@ impl RequestRecord {
     }
 }
 
-impl Tape {
+impl EventLog {
     pub fn redirect(&self, position: u32) -> &RedirectRecord {
         &self.redirects[position as usize]
     }
@@ -51,7 +51,7 @@ impl Tape {
         let change = last_change(&self.events[..record.event as usize], record.stream.request.time);
         positions(change)
             .map(|position| &self.redirects[position])
-            .filter(move |redirect| redirect.prompt == Some(Prompt::Arrival(id)))
+            .filter(move |redirect| redirect.trigger == Some(Trigger::Arrival(id)))
     }
 }
 
@@ -70,15 +70,15 @@ fn positions(events: &[(Time, Entry)]) -> impl Iterator<Item = usize> {
     })
 }
 
-/// What prompts a redirect that follows `events`, unless an arrival then claims it.
-pub(super) fn prompt_after(
+/// What triggers a redirect that follows `events`, unless an arrival then claims it.
+pub(super) fn trigger_after(
     events: &[(Time, Entry)],
     time: Time,
     redirects: &[RedirectRecord],
-) -> Option<Prompt> {
+) -> Option<Trigger> {
     match events.last().filter(|(at, _)| *at == time)?.1 {
-        Entry::End(id) => Some(Prompt::End(id)),
-        Entry::Redirect { position, .. } => redirects[position as usize].prompt,
+        Entry::End(id) => Some(Trigger::End(id)),
+        Entry::Redirect { position, .. } => redirects[position as usize].trigger,
         _ => None,
     }
 }
@@ -105,7 +105,7 @@ pub(super) fn claim_for_arrival(
         requests[id as usize - 1].stream.bitrate.0 as f64 * added
     };
     if !is_disputed || positions(change).map(added_cost).sum::<f64>() >= 0.0 {
-        let prompt = Some(Prompt::Arrival(requests.len() as u32 + 1));
-        positions(change).for_each(|position| redirects[position].prompt = prompt);
+        let trigger = Some(Trigger::Arrival(requests.len() as u32 + 1));
+        positions(change).for_each(|position| redirects[position].trigger = trigger);
     }
 }

@@ -36,7 +36,7 @@ impl Screen {
             let text = format!("Too small: needs {}×{}. q quits.", LEAST.0, LEAST.1);
             return frame.render_widget(Paragraph::new(notice(&text, window.width)), window);
         }
-        let warnings = self.session.tape.warnings.iter();
+        let warnings = self.debugger.log.warnings.iter();
         let warnings: String =
             warnings.map(|text| format!("warning: {}\n", printable(text))).collect();
         let warnings = notice(&warnings, window.width);
@@ -63,15 +63,15 @@ impl Screen {
     }
 
     fn headline(&self, width: usize) -> String {
-        let now = &self.session.now;
-        let tape = &self.session.tape;
+        let now = &self.debugger.now;
+        let log = &self.debugger.log;
         let place = format!(
             "  request {} of {}  at {} ",
-            grouped(tape.arrived(now.position)),
-            grouped(tape.requests.len()),
+            grouped(log.arrived(now.position)),
+            grouped(log.requests.len()),
             views::seconds(now.time.seconds())
         );
-        let policy = format!(" {}", printable(&tape.header.policy));
+        let policy = format!(" {}", printable(&log.header.policy));
         fit(&policy, width.saturating_sub(place.width())) + &place
     }
 
@@ -85,7 +85,7 @@ impl Screen {
     }
 
     fn server_rows(&self, most: u16) -> u16 {
-        self.session.tape.world.network().servers.len().min(most.into()) as u16 + 1
+        self.debugger.log.world.network().servers.len().min(most.into()) as u16 + 1
     }
 
     fn draw_one_pane(&mut self, frame: &mut Frame, area: Rect) {

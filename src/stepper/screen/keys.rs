@@ -87,7 +87,7 @@ impl Screen {
     }
 
     fn pick_server(&mut self, steps: isize) {
-        let count = self.session.tape.world.network().servers.len();
+        let count = self.debugger.log.world.network().servers.len();
         let index = (self.server().index() + count).saturating_add_signed(steps) % count;
         self.picked_server = Some(ServerId::new(index));
         if !matches!(self.focus, Pane::Cache | Pane::Streams) {

@@ -6,7 +6,7 @@ mod panes;
 mod terminal;
 mod text;
 
-use super::Session;
+use super::Debugger;
 use super::command::{Command, Move};
 use super::filter::find_server;
 use super::narration::Tone;
@@ -41,7 +41,7 @@ struct Scroll {
 }
 
 struct Screen {
-    session: Session,
+    debugger: Debugger,
     has_colour: bool,
     /// The pane that scrolls, and in a small window the only one shown.
     focus: Pane,
@@ -61,9 +61,9 @@ struct Screen {
 }
 
 impl Screen {
-    fn new(session: Session, has_colour: bool) -> Self {
+    fn new(debugger: Debugger, has_colour: bool) -> Self {
         Self {
-            session,
+            debugger,
             has_colour,
             focus: Pane::Explanation,
             scrolls: Default::default(),
@@ -83,14 +83,14 @@ impl Screen {
 
     fn obey(&mut self, command: Command) -> Result<()> {
         match command {
-            Command::Move(how) => self.session.go(how)?,
+            Command::Move(how) => self.debugger.go(how)?,
             Command::Explain(number) => {
-                number.map_or(Ok(()), |number| self.session.go(Move::Request(number)))?;
+                number.map_or(Ok(()), |number| self.debugger.go(Move::Request(number)))?;
                 self.focus = Pane::Explanation;
             }
             Command::Servers(name) => {
                 if let Some(name) = name {
-                    self.picked_server = Some(find_server(&self.session.tape, &name)?);
+                    self.picked_server = Some(find_server(&self.debugger.log, &name)?);
                 }
                 self.focus = Pane::Cache;
             }
@@ -105,20 +105,20 @@ impl Screen {
 
     /// The server whose cache and streams are listed.
     fn server(&self) -> ServerId {
-        let tape = &self.session.tape;
+        let log = &self.debugger.log;
         // An `assigned` concludes the moves before it, so their server stays in view.
-        let mut past = tape.events[..self.session.now.position].iter().map(|(_, entry)| entry);
+        let mut past = log.events[..self.debugger.now.position].iter().map(|(_, entry)| entry);
         let of_event = || match past.rfind(|entry| !matches!(entry, Entry::Assigned { .. }))? {
             Entry::Copy(copy) => Some(copy.server),
-            entry => Some(tape.request(entry.request()?).stream.request.home),
+            entry => Some(log.request(entry.request()?).stream.request.home),
         };
         self.picked_server.or_else(of_event).unwrap_or(ServerId::new(0))
     }
 
     fn refresh_explanation(&mut self) {
-        let request = self.session.current_request();
+        let request = self.debugger.current_request();
         if request != self.explained.as_ref().map(|(id, _)| *id) {
-            self.explained = request.map(|id| (id, self.session.explain(id).lines()));
+            self.explained = request.map(|id| (id, self.debugger.explain(id).lines()));
             self.scrolls[Pane::Explanation as usize].first = 0;
         }
     }

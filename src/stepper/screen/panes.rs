@@ -88,21 +88,21 @@ fn style(tone: Tone) -> Style {
 impl Screen {
     pub(super) fn draw_events(&self, frame: &mut Frame, area: Rect) {
         let (width, height) = room(area);
-        let tape = &self.session.tape;
-        let current = self.session.current().unwrap_or(0);
-        let count = tape.events.len();
-        let time = |event: usize| format!("{:.3}", tape.events[event].0.seconds());
+        let log = &self.debugger.log;
+        let current = self.debugger.current().unwrap_or(0);
+        let count = log.events.len();
+        let time = |event: usize| format!("{:.3}", log.events[event].0.seconds());
         let shown = around(current, count, height);
         let time_width = widest(shown.clone().map(time));
         let rows = shown.map(|event| {
             let mark = if event == current { '>' } else { ' ' };
             let text =
-                format!("{mark} {:>time_width$} s  {}", time(event), views::event(tape, event));
+                format!("{mark} {:>time_width$} s  {}", time(event), views::event(log, event));
             let row = Line::from(fit(&text, width));
-            match tape.events[event].1 {
+            match log.events[event].1 {
                 _ if event == current => row.reversed(),
                 _ if event > current => row.dim(),
-                Entry::Request(id) => match tape.request(id).stream.delivery.outcome {
+                Entry::Request(id) => match log.request(id).stream.delivery.outcome {
                     Outcome::Rejected => row.red(),
                     outcome if outcome.is_hit() => row.green(),
                     _ => row.yellow(),
@@ -111,17 +111,18 @@ impl Screen {
                 _ => row,
             }
         });
-        let title = format!(" Event {} of {} ", grouped(self.session.now.position), grouped(count));
+        let title =
+            format!(" Event {} of {} ", grouped(self.debugger.now.position), grouped(count));
         frame.render_widget(Paragraph::new(Vec::from_iter(rows)).block(heading(title)), area);
     }
 
     pub(super) fn draw_servers(&self, frame: &mut Frame, area: Rect) {
         let (width, height) = room(area);
         let current = self.server().index();
-        let count = self.session.tape.world.network().servers.len();
+        let count = self.debugger.log.world.network().servers.len();
         let shown = around(current, count, height);
         let servers: Vec<_> =
-            shown.clone().map(|index| self.session.server(ServerId::new(index), 0..0)).collect();
+            shown.clone().map(|index| self.debugger.server(ServerId::new(index), 0..0)).collect();
         let name = widest(servers.iter().map(|server| &server.name)).min(MOST_NAME_COLUMNS);
         let storage = widest(servers.iter().map(|server| &server.storage.label));
         let transcoder = widest(servers.iter().map(|server| &server.transcoder.label));
@@ -179,7 +180,7 @@ impl Screen {
 
     /// In as many columns as fit.
     fn metrics(&self, width: usize) -> Vec<Line<'static>> {
-        let metrics = self.session.metrics();
+        let metrics = self.debugger.metrics();
         let column = widest(metrics.iter().map(|(key, value)| format!("{key} {value}")));
         let columns = ((width + 2) / (column + 2)).max(1);
         let column = (width + 2) / columns - 2;
@@ -193,7 +194,7 @@ impl Screen {
     /// One server's copies or streams, under a line that stays in view.
     fn server_list(&mut self, pane: Pane, width: usize, height: usize) -> Page {
         let id = self.server();
-        let server = self.session.server(id, 0..0);
+        let server = self.debugger.server(id, 0..0);
         let (count, summary) = match pane {
             Pane::Cache => (
                 server.copy_count,
@@ -202,7 +203,7 @@ impl Screen {
             _ => (server.stream_count, counted(server.stream_count, "running stream")),
         };
         let shown = self.scrolls[pane as usize].window(count, height.saturating_sub(1));
-        let server = self.session.server(id, shown.clone());
+        let server = self.debugger.server(id, shown.clone());
         let items = if pane == Pane::Cache { server.copies } else { server.streams };
         let mut rows =
             vec![Line::from(fit(&format!("Server {}: {summary}", server.name), width)).bold()];

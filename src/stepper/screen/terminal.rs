@@ -12,7 +12,7 @@ use ratatui::crossterm::{cursor, execute};
 use super::Screen;
 use crate::error::{Error, Result};
 use crate::interrupt;
-use crate::stepper::Session;
+use crate::stepper::Debugger;
 
 /// How soon a signal is noticed: well within the time that [`interrupt`] allows.
 const PATIENCE: Duration = Duration::from_millis(100);
@@ -43,11 +43,11 @@ fn inputs() -> Receiver<io::Result<Event>> {
 }
 
 /// Runs the screen until the user leaves it.
-pub(crate) fn show(session: Session) -> Result<()> {
+pub(crate) fn show(debugger: Debugger) -> Result<()> {
     let broken =
         |cause| Error::failed(format!("cannot use the terminal: {cause}")).help("add --plain");
     let has_colour = env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let mut screen = Screen::new(session, has_colour);
+    let mut screen = Screen::new(debugger, has_colour);
     let _restore = RestoreOnDrop;
     // Dropping it would panic after a hang-up, when it reports that the cursor cannot be shown.
     let mut terminal = ManuallyDrop::new(ratatui::try_init().map_err(broken)?);

@@ -8,8 +8,8 @@ use ratatui::style::Color;
 
 use super::Screen;
 use super::text::wrap;
-use crate::stepper::Session;
-use crate::trace::Tape;
+use crate::stepper::Debugger;
+use crate::trace::EventLog;
 use crate::{Experiment, Scenario};
 
 const MANY_SERVERS: &str = "
@@ -19,7 +19,7 @@ workload: {rate: 6/min, requests: 200, warmup: 0, popularity: {zipf: 0.8}}
 policies: [jccp]";
 
 fn open(experiment: &Experiment) -> Screen {
-    Screen::new(Session::new(experiment.tape(1, None).unwrap()), true)
+    Screen::new(Debugger::new(experiment.event_log(1, None).unwrap()), true)
 }
 
 fn walkthrough_experiment() -> Experiment {
@@ -68,9 +68,9 @@ fn hostile_names_and_warnings_stay_text() {
     let trace = std::fs::read_to_string(&path).unwrap();
     let trace = trace.replace(r#""1""#, r#""東京\u001b[2J\u0007の長い名前""#);
     std::fs::write(&path, trace.replace(r#""jccp""#, r#""\u001b]0;方針\n""#)).unwrap();
-    let mut tape = Tape::read(&path).unwrap();
-    tape.warnings.push("run\u{9b}.jsonl is cut off".to_owned());
-    let mut screen = Screen::new(Session::new(tape), true);
+    let mut log = EventLog::read(&path).unwrap();
+    log.warnings.push("run\u{9b}.jsonl is cut off".to_owned());
+    let mut screen = Screen::new(Debugger::new(log), true);
     for (name, keys) in [("hostile_explanation", "g8\n"), ("hostile_cache", "<s2")] {
         type_in(&mut screen, keys);
         let backend = drawn(&mut screen, 80, 24);

@@ -3,57 +3,57 @@
 use super::Explanation;
 use super::command::{Direction, Move};
 use super::filter::Filter;
-use super::moment::Moment;
+use super::replay::ReplayState;
 use crate::error::{Error, Result};
 use crate::model::Time;
 use crate::text::{counted, grouped};
-use crate::trace::{Entry, Tape};
+use crate::trace::{Entry, EventLog};
 
 /// A jump replays from the checkpoint before it: this many events at most, unless the state is large.
 const LEAST_SPACING: usize = if cfg!(test) { 16 } else { 1 << 15 };
 /// Keeps the checkpoints of a large state to a fraction of the trace's own memory.
 const EVENTS_PER_RECORD: usize = if cfg!(test) { 0 } else { 6 };
 
-pub(crate) struct Session {
-    pub tape: Tape,
-    checkpoints: Vec<Moment>,
-    pub(super) now: Moment,
+pub(crate) struct Debugger {
+    pub log: EventLog,
+    checkpoints: Vec<ReplayState>,
+    pub(super) now: ReplayState,
     /// What `find` without a filter looks for again.
     last_filter: Option<Filter>,
 }
 
-impl Session {
+impl Debugger {
     /// Starts just after the first request.
-    pub fn new(tape: Tape) -> Self {
-        let mut moment = Moment::start(&tape);
+    pub fn new(log: EventLog) -> Self {
+        let mut state = ReplayState::start(&log);
         let mut checkpoints = Vec::new();
         loop {
-            let next =
-                moment.position + LEAST_SPACING.max(EVENTS_PER_RECORD * moment.weight(&tape));
-            checkpoints.push(moment.clone());
-            if next >= tape.events.len() {
+            let next = state.position + LEAST_SPACING.max(EVENTS_PER_RECORD * state.weight(&log));
+            checkpoints.push(state.clone());
+            if next >= log.events.len() {
                 break;
             }
-            (moment.position..next).for_each(|_| moment.advance(&tape));
+            (state.position..next).for_each(|_| state.advance(&log));
         }
-        let mut session = Self { now: Moment::start(&tape), tape, checkpoints, last_filter: None };
-        let first = session.tape.requests.first().map_or(0, |record| record.event as usize);
-        session.now = session.moment_at((first + 1).min(session.tape.events.len()));
-        session
+        let mut debugger =
+            Self { now: ReplayState::start(&log), log, checkpoints, last_filter: None };
+        let first = debugger.log.requests.first().map_or(0, |record| record.event as usize);
+        debugger.now = debugger.state_at((first + 1).min(debugger.log.events.len()));
+        debugger
     }
 
     /// The state after the first `position` events.
-    pub(super) fn moment_at(&self, position: usize) -> Moment {
+    pub(super) fn state_at(&self, position: usize) -> ReplayState {
         let checkpoint = &self.checkpoints
-            [self.checkpoints.partition_point(|moment| moment.position <= position) - 1];
-        let mut moment = if (checkpoint.position..=position).contains(&self.now.position) {
+            [self.checkpoints.partition_point(|state| state.position <= position) - 1];
+        let mut state = if (checkpoint.position..=position).contains(&self.now.position) {
             &self.now
         } else {
             checkpoint
         }
         .clone();
-        (moment.position..position).for_each(|_| moment.advance(&self.tape));
-        moment
+        (state.position..position).for_each(|_| state.advance(&self.log));
+        state
     }
 
     /// The position of the event that has just happened. `None` in a trace without events.
@@ -63,11 +63,11 @@ impl Session {
 
     /// The request that the current event belongs to.
     pub(super) fn current_request(&self) -> Option<u32> {
-        self.tape.events[self.current()?].1.request()
+        self.log.events[self.current()?].1.request()
     }
 
     pub fn checked_id(&self, number: u64) -> Result<u32> {
-        let count = self.tape.requests.len();
+        let count = self.log.requests.len();
         let out_of_range = || {
             let error = Error::bad_input(format!(
                 "there is no request {}: the run has {}",
@@ -83,13 +83,13 @@ impl Session {
     }
 
     pub fn explain(&self, id: u32) -> Explanation {
-        Explanation::of(&self.tape, &self.moment_at(self.tape.request(id).event as usize), id)
+        Explanation::of(&self.log, &self.state_at(self.log.request(id).event as usize), id)
     }
 
     /// Stays where it is if there is no such place.
     pub(super) fn go(&mut self, how: Move) -> Result<()> {
         let here = self.current().ok_or_else(|| Error::bad_input("the trace has no events"))?;
-        let last = self.tape.events.len() - 1;
+        let last = self.log.events.len() - 1;
         let event = match how {
             Move::Events(direction, count) => {
                 self.search(direction, count, |_| true).ok_or_else(|| direction.nothing("event"))?
@@ -97,13 +97,13 @@ impl Session {
             Move::Requests(direction, count) => self
                 .search(direction, count, |entry| matches!(entry, Entry::Request(_)))
                 .ok_or_else(|| direction.nothing("request"))?,
-            Move::Request(number) => self.tape.request(self.checked_id(number)?).event as usize,
+            Move::Request(number) => self.log.request(self.checked_id(number)?).event as usize,
             Move::Time(time) => self.first_from(time).ok_or_else(|| {
-                Error::bad_input(format!("the trace ends at {}", self.tape.events[last].0))
+                Error::bad_input(format!("the trace ends at {}", self.log.events[last].0))
             })?,
             Move::Find(direction, text) => {
                 if !text.is_empty() {
-                    self.last_filter = Some(Filter::parse(&text, &self.tape)?);
+                    self.last_filter = Some(Filter::parse(&text, &self.log)?);
                 }
                 let filter = self.last_filter.as_ref().ok_or_else(|| {
                     Error::bad_input("there is no filter yet")
@@ -114,16 +114,16 @@ impl Session {
                     Direction::Backwards => 0..here,
                 };
                 filter
-                    .find(events, direction, &self.tape)
+                    .find(events, direction, &self.log)
                     .ok_or_else(|| direction.nothing("match"))?
             }
             Move::First => 0,
             Move::Last => last,
         };
         if event == here + 1 {
-            self.now.advance(&self.tape);
+            self.now.advance(&self.log);
         } else {
-            self.now = self.moment_at(event + 1);
+            self.now = self.state_at(event + 1);
         }
         Ok(())
     }
@@ -135,17 +135,17 @@ impl Session {
         count: usize,
         wanted: impl Fn(&Entry) -> bool,
     ) -> Option<usize> {
-        let is_wanted = |&event: &usize| wanted(&self.tape.events[event].1);
+        let is_wanted = |&event: &usize| wanted(&self.log.events[event].1);
         match direction {
             Direction::Forwards => {
-                (self.now.position..self.tape.events.len()).filter(is_wanted).take(count).last()
+                (self.now.position..self.log.events.len()).filter(is_wanted).take(count).last()
             }
             Direction::Backwards => (0..self.current()?).rev().filter(is_wanted).take(count).last(),
         }
     }
 
     fn first_from(&self, time: Time) -> Option<usize> {
-        Some(self.tape.events.partition_point(|&(at, _)| at < time))
-            .filter(|&event| event < self.tape.events.len())
+        Some(self.log.events.partition_point(|&(at, _)| at < time))
+            .filter(|&event| event < self.log.events.len())
     }
 }

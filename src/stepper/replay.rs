@@ -9,10 +9,10 @@ use crate::model::{
     Bytes, Event, Outcome, Placed, Rank, Redirect, Served, ServerId, Stream, Time, Version, VideoId,
 };
 use crate::policy::eviction::reorders_only_on_use;
-use crate::trace::{Change, Entry, Tape};
+use crate::trace::{Change, Entry, EventLog};
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Held {
+pub(super) struct HeldCopy {
     pub video: VideoId,
     pub version: Version,
     pub size: Bytes,
@@ -39,44 +39,44 @@ pub(super) enum Order {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Moment {
+pub(super) struct ReplayState {
     /// How many events have happened.
     pub position: usize,
     pub time: Time,
-    caches: Vec<HashMap<(VideoId, Version), Held, FixedState>>,
+    caches: Vec<HashMap<(VideoId, Version), HeldCopy, FixedState>>,
     /// By the id of their request.
     streams: BTreeMap<u32, Stream>,
     collector: Collector,
 }
 
-impl Moment {
-    pub fn start(tape: &Tape) -> Self {
-        let caches = vec![HashMap::default(); tape.world.network().servers.len()];
+impl ReplayState {
+    pub fn start(log: &EventLog) -> Self {
+        let caches = vec![HashMap::default(); log.world.network().servers.len()];
         Self {
             position: 0,
             time: Time::ZERO,
             caches,
             streams: BTreeMap::new(),
-            collector: Collector::new(&tape.world),
+            collector: Collector::new(&log.world),
         }
     }
 
     /// About how many records a clone copies.
-    pub fn weight(&self, tape: &Tape) -> usize {
+    pub fn weight(&self, log: &EventLog) -> usize {
         const PER_SERVER: usize = 100;
         self.caches.iter().map(|cache| cache.len() + PER_SERVER).sum::<usize>()
             + 3 * self.streams.len()
-            + tape.world.network().links.len()
+            + log.world.network().links.len()
     }
 
     /// Applies the next event.
-    pub fn advance(&mut self, tape: &Tape) {
-        let (time, entry) = tape.events[self.position];
+    pub fn advance(&mut self, log: &EventLog) {
+        let (time, entry) = log.events[self.position];
         (self.position, self.time) = (self.position + 1, time);
-        let mut fold = |event: &Event<'_>| self.collector.fold(time, event, &tape.world);
+        let mut fold = |event: &Event<'_>| self.collector.fold(time, event, &log.world);
         match entry {
             Entry::Request(id) => {
-                let record = tape.request(id);
+                let record = log.request(id);
                 let stream = &record.stream;
                 fold(&Event::Request(Served {
                     stream,
@@ -98,10 +98,10 @@ impl Moment {
                     cache.get_mut(&(stream.video, stream.delivery.source_version))
                 }) {
                     // Reading a copy leaves a curator's value as it is.
-                    read.rank = tape.rank_after(record).or(read.rank);
+                    read.rank = log.rank_after(record).or(read.rank);
                     read.last_use = self.position;
                 }
-                for valued in tape.notes.values.of(id) {
+                for valued in log.annotations.values.of(id) {
                     let cache = &mut self.caches[valued.server.index()];
                     if let Some(copy) = cache.get_mut(&(valued.video, valued.version)) {
                         copy.rank = Some(Rank { key: valued.value, tie: 0 });
@@ -110,7 +110,7 @@ impl Moment {
             }
             Entry::Redirect { id, position } => {
                 if let Some(stream) = self.streams.get_mut(&id) {
-                    let from = std::mem::replace(&mut stream.delivery, tape.redirect(position).to);
+                    let from = std::mem::replace(&mut stream.delivery, log.redirect(position).to);
                     fold(&Event::Redirect(Redirect { stream, from }));
                 }
             }
@@ -120,8 +120,8 @@ impl Moment {
             }
             Entry::Copy(copy) => {
                 let key = (copy.video, copy.version);
-                let size = tape.size_of(&copy);
-                let rank = tape.rank_of(&copy);
+                let size = log.size_of(&copy);
+                let rank = log.rank_of(&copy);
                 let placed = Placed {
                     server: copy.server,
                     video: copy.video,
@@ -139,7 +139,7 @@ impl Moment {
                 match copy.change.adds() {
                     true => cache.insert(
                         key,
-                        Held {
+                        HeldCopy {
                             video: copy.video,
                             version: copy.version,
                             size,
@@ -160,16 +160,16 @@ impl Moment {
         self.find(server, video, version).is_some()
     }
 
-    pub fn find(&self, server: ServerId, video: VideoId, version: Version) -> Option<&Held> {
+    pub fn find(&self, server: ServerId, video: VideoId, version: Version) -> Option<&HeldCopy> {
         self.caches[server.index()].get(&(video, version))
     }
 
-    pub fn order(&self, server: ServerId, tape: &Tape) -> Order {
-        let parts = &tape.header.parts;
+    pub fn order(&self, server: ServerId, log: &EventLog) -> Order {
+        let parts = &log.header.parts;
         let unranked = self.copies(server).filter(|copy| copy.rank.is_none()).count();
         if parts.placement.is_some() {
             Order::Loaded
-        } else if tape.is_curated() && unranked < self.copies(server).len().max(1) {
+        } else if log.is_curated() && unranked < self.copies(server).len().max(1) {
             Order::Value
         } else if unranked > 0 {
             Order::LastUse
@@ -181,21 +181,21 @@ impl Moment {
     }
 
     /// In no particular order.
-    pub fn copies(&self, server: ServerId) -> impl ExactSizeIterator<Item = &Held> {
+    pub fn copies(&self, server: ServerId) -> impl ExactSizeIterator<Item = &HeldCopy> {
         self.caches[server.index()].values()
     }
 
     /// The first `count` copies, by [`Self::order`].
-    pub fn first_copies(&self, server: ServerId, count: usize, tape: &Tape) -> Vec<&Held> {
-        let order = self.order(server, tape);
-        let key = |copy: &&Held| match order {
+    pub fn first_copies(&self, server: ServerId, count: usize, log: &EventLog) -> Vec<&HeldCopy> {
+        let order = self.order(server, log);
+        let key = |copy: &&HeldCopy| match order {
             Order::NextVictim | Order::LastRank | Order::Value => {
                 (copy.rank.is_none(), copy.rank, copy.last_use)
             }
             Order::LastUse => (false, None, copy.last_use),
             Order::Loaded => (false, None, copy.arrival),
         };
-        let mut copies: Vec<&Held> = self.copies(server).collect();
+        let mut copies: Vec<&HeldCopy> = self.copies(server).collect();
         if count < copies.len() {
             copies.select_nth_unstable_by_key(count, key);
             copies.truncate(count);
@@ -221,7 +221,7 @@ impl Moment {
         self.transcodes(server).fold(0, |load, stream| load.saturating_add(stream.delivery.cost))
     }
 
-    pub fn metrics(&self, tape: &Tape) -> Metrics {
-        self.collector.measured(self.time, &tape.world).metrics
+    pub fn metrics(&self, log: &EventLog) -> Metrics {
+        self.collector.measured(self.time, &log.world).metrics
     }
 }

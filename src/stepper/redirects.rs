@@ -5,21 +5,21 @@ use serde::Serialize;
 use super::views::seconds;
 use crate::model::Delivery;
 use crate::text::grouped;
-use crate::trace::{Prompt, RedirectRecord, Tape};
+use crate::trace::{EventLog, RedirectRecord, Trigger};
 
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Moved {
+pub(crate) struct ExplainedRedirect {
     pub t: f64,
     pub request: u32,
-    pub from: Way,
-    pub to: Way,
+    pub from: ExplainedDelivery,
+    pub to: ExplainedDelivery,
     pub made_room_for: Option<u32>,
     pub after_end_of: Option<u32>,
 }
 
 /// How a stream is served.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Way {
+pub(crate) struct ExplainedDelivery {
     pub outcome: &'static str,
     pub source: Option<String>,
     pub transcoder: Option<String>,
@@ -29,15 +29,15 @@ pub(crate) struct Way {
     text: String,
 }
 
-impl Way {
-    fn of(tape: &Tape, delivery: &Delivery) -> Self {
-        let name = |server| tape.server_name(server).to_owned();
+impl ExplainedDelivery {
+    fn of(log: &EventLog, delivery: &Delivery) -> Self {
+        let name = |server| log.server_name(server).to_owned();
         let source = delivery.source.map(name);
         let transcoder = delivery.transcoder.map(name);
         let delay = delivery.backhaul.delay();
         let read = source.as_ref().map(|server| format!(" from server {server}"));
         let held = transcoder.as_ref().map(|server| {
-            let cost = tape.world.network().budget_unit().amount(delivery.cost);
+            let cost = log.world.network().budget_unit().amount(delivery.cost);
             format!(", {cost} on server {server}")
         });
         let [read, held] = [read, held].map(Option::unwrap_or_default);
@@ -52,18 +52,18 @@ impl Way {
     }
 }
 
-impl Moved {
-    pub(super) fn of(tape: &Tape, redirect: &RedirectRecord) -> Self {
-        let (made_room_for, after_end_of) = match redirect.prompt {
-            Some(Prompt::Arrival(id)) => (Some(id), None),
-            Some(Prompt::End(id)) => (None, Some(id)),
+impl ExplainedRedirect {
+    pub(super) fn of(log: &EventLog, redirect: &RedirectRecord) -> Self {
+        let (made_room_for, after_end_of) = match redirect.trigger {
+            Some(Trigger::Arrival(id)) => (Some(id), None),
+            Some(Trigger::End(id)) => (None, Some(id)),
             None => (None, None),
         };
         Self {
             t: redirect.time.seconds(),
             request: redirect.id,
-            from: Way::of(tape, &redirect.from),
-            to: Way::of(tape, &redirect.to),
+            from: ExplainedDelivery::of(log, &redirect.from),
+            to: ExplainedDelivery::of(log, &redirect.to),
             made_room_for,
             after_end_of,
         }

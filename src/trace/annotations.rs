@@ -58,7 +58,7 @@ pub(crate) struct Valued {
 
 /// These belong to their request and are no events of their own, since they would be most events.
 #[derive(Debug, Default)]
-pub(crate) struct Notes {
+pub(crate) struct Annotations {
     /// By server.
     pub prices: ByRequest<Time>,
     /// By option.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::notes::Notes;
+use super::annotations::Annotations;
 use super::{Header, RedirectRecord};
 use crate::model::{
     Bitrate, Bytes, NameTable, Obstacle, Outcome, Rank, ServerId, Stream, Time, Version, VideoId,
@@ -37,7 +37,7 @@ pub(crate) struct CopyChange {
     pub version: Version,
     /// The id of the request that caused it, or 0 for a plan's.
     pub(super) cause: u32,
-    /// A position in the tape's ranks, or beyond them.
+    /// A position in the log's ranks, or beyond them.
     pub(super) rank: u32,
 }
 
@@ -55,7 +55,7 @@ pub(crate) enum Entry {
     Copy(CopyChange),
     Period(u32),
     Close,
-    /// The stream of request `id` was moved, as the tape's redirect at `position` tells.
+    /// The stream of request `id` was moved, as the log's redirect at `position` tells.
     Redirect {
         id: u32,
         position: u32,
@@ -107,7 +107,7 @@ pub(crate) struct RequestRecord {
     pub event: u32,
     pub(super) rule: u32,
     pub(super) rank: u32,
-    /// A position in the tape's redirects, or beyond them.
+    /// A position in the log's redirects, or beyond them.
     pub(super) last_redirect: u32,
     pub(super) options: Range<u32>,
     pub(super) declined: Range<u32>,
@@ -127,14 +127,14 @@ pub(crate) struct OptionRecord {
 }
 
 #[derive(Debug)]
-pub(crate) struct Tape {
+pub(crate) struct EventLog {
     pub header: Header,
     /// Its catalog has the videos that the trace names, and the sizes of the versions that it shows.
     pub world: World,
     pub events: Vec<(Time, Entry)>,
     pub requests: Vec<RequestRecord>,
     pub redirects: Vec<RedirectRecord>,
-    pub notes: Notes,
+    pub annotations: Annotations,
     pub warnings: Vec<String>,
     pub(super) details: Details,
 }
@@ -148,7 +148,7 @@ pub(super) struct Details {
     pub texts: NameTable,
 }
 
-impl Tape {
+impl EventLog {
     /// `id` counts from 1.
     pub fn request(&self, id: u32) -> &RequestRecord {
         &self.requests[id as usize - 1]
@@ -167,13 +167,13 @@ impl Tape {
         &self,
         record: &RequestRecord,
     ) -> impl Iterator<Item = (&OptionRecord, Option<Time>)> {
-        let charges = self.notes.charges.of(record.stream.request.id as u32).iter().copied();
+        let charges = self.annotations.charges.of(record.stream.request.id as u32).iter().copied();
         self.options(record).iter().zip(charges.chain(std::iter::repeat(None)))
     }
 
     /// Whether a curator decided what is stored, so that a rank's key is a value.
     pub fn is_curated(&self) -> bool {
-        !(self.notes.verdicts.is_empty() && self.notes.values.is_empty())
+        !(self.annotations.verdicts.is_empty() && self.annotations.values.is_empty())
     }
 
     /// How many requests are among the first `events`.
