@@ -1,14 +1,11 @@
 //! The debugger: moves through a trace, and says why each request went as it did.
 
-mod charges;
 mod command;
 mod debugger;
 mod diff;
 mod explanation;
 mod filter;
-mod narration;
 pub(crate) mod plain;
-mod redirects;
 mod replay;
 pub(crate) mod screen;
 mod views;

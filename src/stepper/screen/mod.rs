@@ -8,8 +8,8 @@ mod text;
 
 use super::Debugger;
 use super::command::{Command, Move};
+use super::explanation::Tone;
 use super::filter::find_server;
-use super::narration::Tone;
 use crate::error::{Error, Result};
 use crate::model::ServerId;
 use crate::trace::Entry;

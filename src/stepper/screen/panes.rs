@@ -14,7 +14,7 @@ use super::keys::KEYS;
 use super::text::{fit, wrap};
 use super::{Pane, Screen, Scroll};
 use crate::model::{Outcome, ServerId};
-use crate::stepper::narration::Tone;
+use crate::stepper::explanation::Tone;
 use crate::stepper::plain;
 use crate::stepper::views::{self, Gauge};
 use crate::text::{counted, grouped};

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::views::seconds;
 use crate::model::Delivery;
+use crate::stepper::views::seconds;
 use crate::text::grouped;
 use crate::trace::{EventLog, RedirectRecord, Trigger};
 

@@ -2,10 +2,12 @@
 
 use std::fmt;
 
-use super::explanation::{CopyEvent, ExplainedOption, Explanation, Holder};
+use super::Explanation;
+use super::copies::CopyEvent;
+use super::options::{ExplainedOption, Holder};
 use super::redirects::ExplainedRedirect;
-use super::views::{seconds, value_text};
 use crate::model::{Bytes, Time};
+use crate::stepper::views::{seconds, value_text};
 use crate::text::{counted, grouped, printable};
 
 /// The JSON has them all.
@@ -13,7 +15,7 @@ const MOST_LISTED: usize = 12;
 
 /// What a line is, for a screen to colour it by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Tone {
+pub(crate) enum Tone {
     Heading,
     Plain,
     Taken,
@@ -62,7 +64,7 @@ fn delay(millis: f64) -> Time {
 
 impl Explanation {
     /// Safe for a terminal, and not wrapped.
-    pub(super) fn lines(&self) -> Vec<(Tone, String)> {
+    pub fn lines(&self) -> Vec<(Tone, String)> {
         let Self { request, policy, station, home, video, version, .. } = self;
         let warmup = if self.counted { "" } else { ", in the warm-up" };
         let mut lines = vec![

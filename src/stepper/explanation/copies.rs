@@ -1,0 +1,134 @@
+//! What a request did to the caches, and what became of the copies that could have served it.
+
+use serde::Serialize;
+
+use super::Arrival;
+use crate::model::{ServerId, Time, Version};
+use crate::trace::{CopyChange, Entry};
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct CopyEvent {
+    pub t: f64,
+    pub event: &'static str,
+    pub server: String,
+    pub video: String,
+    pub version: usize,
+    pub bytes: u64,
+    /// What a curator last said that the copy is worth.
+    pub value: Option<f64>,
+    /// `None` when a new plan caused it.
+    pub caused_by: Option<Cause>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Cause {
+    pub request: u32,
+    pub video: String,
+    pub version: usize,
+}
+
+impl Arrival<'_> {
+    pub(super) fn changes(&self) -> Vec<CopyEvent> {
+        let id = self.record.stream.request.id as u32;
+        let later = &self.log.events[self.record.event as usize + 1..];
+        let own = later.iter().map_while(|(time, entry)| match entry {
+            Entry::Copy(copy) if copy.cause() == Some(id) => Some(self.copy_event(*time, copy)),
+            _ => None,
+        });
+        own.collect()
+    }
+
+    /// Why the policy could not serve the request from such a copy, if it could not.
+    fn why_unusable(&self, server: ServerId, version: Version) -> Option<&'static str> {
+        let request = &self.record.stream.request;
+        let parts = &self.log.header.parts;
+        match (version.cmp(&request.version), server == request.home) {
+            (std::cmp::Ordering::Less, _) => Some("which is too low"),
+            (std::cmp::Ordering::Greater, _) if !parts.transcode => {
+                Some("but the policy does not transcode")
+            }
+            (_, false) if !parts.peers => Some("but the policy does not use peers"),
+            (_, false) if self.log.world.network().peer_route(request.home, server).is_none() => {
+                Some("but it is out of reach")
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn last_removal(&self) -> Option<CopyEvent> {
+        let video = self.record.stream.request.video;
+        let is_lost = |copy: &CopyChange| {
+            copy.video == video
+                && !copy.change.adds()
+                && self.why_unusable(copy.server, copy.version).is_none()
+                && !self.before.holds(copy.server, video, copy.version)
+        };
+        self.log.events[..self.record.event as usize].iter().rev().find_map(|(time, entry)| {
+            match entry {
+                Entry::Copy(copy) if is_lost(copy) => Some(self.copy_event(*time, copy)),
+                _ => None,
+            }
+        })
+    }
+
+    pub(super) fn remarks(&self, was_removed: bool) -> Vec<String> {
+        let world = &self.log.world;
+        let video = self.record.stream.request.video;
+        let copies = world
+            .network()
+            .servers()
+            .flat_map(|server| world.catalog().versions().map(move |version| (server, version)));
+        let held = copies.filter(|&(server, version)| self.before.holds(server, video, version));
+        let useless = held.filter_map(|(server, version)| {
+            Some(format!(
+                "server {} holds version {}, {}",
+                self.name(server),
+                version.number(),
+                self.why_unusable(server, version)?
+            ))
+        });
+        let had_none = !was_removed
+            && self.log.options(self.record).iter().all(|option| option.source.is_none());
+        let never = if self.log.header.parts.placement.is_some() {
+            "the plan has no copy that could serve it"
+        } else {
+            "no copy that could serve it has been stored yet"
+        };
+        had_none.then(|| never.to_owned()).into_iter().chain(useless).collect()
+    }
+
+    fn value(&self, copy: &CopyChange) -> Option<f64> {
+        let CopyChange { server, video, version, .. } = *copy;
+        if copy.change.adds() {
+            return Some(self.log.rank_of(copy)?.key);
+        }
+        // The request that evicted it may have valued it anew, after the state in `before`.
+        let fresh = self.log.annotations.values.of(copy.cause()?).iter().find(|valued| {
+            (valued.server, valued.video, valued.version) == (server, video, version)
+        });
+        let earlier = || Some(self.before.find(server, video, version)?.rank?.key);
+        fresh.map(|valued| valued.value).or_else(earlier)
+    }
+
+    fn copy_event(&self, time: Time, copy: &CopyChange) -> CopyEvent {
+        let catalog = self.log.world.catalog();
+        let cause = |request: u32| {
+            let stream = &self.log.request(request).stream;
+            Cause {
+                request,
+                video: catalog.name(stream.video).into_owned(),
+                version: stream.request.version.number(),
+            }
+        };
+        CopyEvent {
+            t: time.seconds(),
+            event: copy.change.name(),
+            server: self.name(copy.server),
+            video: catalog.name(copy.video).into_owned(),
+            version: copy.version.number(),
+            bytes: self.log.size_of(copy).0,
+            value: self.value(copy).filter(|_| self.log.is_curated()),
+            caused_by: copy.cause().map(cause),
+        }
+    }
+}
