@@ -12,7 +12,7 @@ use crate::model::{Outcome, Stream};
 use crate::report::grid::Grid;
 use crate::scenario::Params;
 use crate::text::{counted, grouped, printable, shorten};
-use crate::trace::{EventLog, RequestRecord};
+use crate::trace::{EventLog, Kind, RequestRecord};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Diff {
@@ -98,7 +98,7 @@ impl Side {
             policy: log.header.policy.clone(),
             params: log.header.params.clone(),
             requests: log.requests.len(),
-            complete: log.events.iter().rev().any(|(_, entry)| entry.name() == "close"),
+            complete: log.events.iter().rev().any(|(_, entry)| entry.kind() == Kind::Close),
         }
     }
 }

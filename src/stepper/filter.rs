@@ -6,7 +6,7 @@ use super::command::{Direction, number};
 use crate::error::{Error, Result};
 use crate::model::{Delivery, Outcome, ServerId, StationId, VideoId};
 use crate::text::{quoted, suggest};
-use crate::trace::{Entry, EventLog, RequestRecord};
+use crate::trace::{Entry, EventLog, Kind, RequestRecord, Subject};
 
 pub(super) const KEYS: [&str; 10] = [
     "event",
@@ -34,7 +34,7 @@ const FLAG_TESTS: [Test; 6] = [
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Test {
-    Event(usize),
+    Event(Kind),
     Id(u64),
     Outcome(Outcome),
     /// The server of a copy, or any that takes part in a request.
@@ -89,7 +89,9 @@ pub(super) fn find_server(log: &EventLog, name: &str) -> Result<ServerId> {
 fn test(key: &str, value: &str, log: &EventLog) -> Result<Test> {
     let never_seen = || Error::bad_input(format!("the trace never names video {}", quoted(value)));
     Ok(match KEYS[find("filter key", key, KEYS.iter())?] {
-        "event" => Test::Event(find(key, value, Entry::NAMES.iter())?),
+        "event" => {
+            Test::Event(Kind::ALL[find(key, value, Kind::ALL.iter().map(|kind| kind.name()))?])
+        }
         "id" => Test::Id(number(value)?),
         "outcome" => Test::Outcome(
             Outcome::ALL[find(key, value, Outcome::ALL.iter().map(|outcome| outcome.name()))?],
@@ -126,7 +128,7 @@ impl Filter {
         };
         let mut terms: Vec<(Test, bool)> = words(text).iter().map(term).collect::<Result<_>>()?;
         if !terms.iter().any(|(test, _)| matches!(test, Test::Event(_))) {
-            terms.push((Test::Event(Entry::Request(0).kind()), true));
+            terms.push((Test::Event(Kind::Request), true));
         }
         // The kind of an event is the cheapest to test.
         terms.sort_by_key(|(test, _)| !matches!(test, Test::Event(_)));
@@ -140,7 +142,7 @@ impl Filter {
         direction: Direction,
         log: &EventLog,
     ) -> Option<usize> {
-        if !self.terms.contains(&(Test::Event(Entry::Request(0).kind()), true)) {
+        if !self.terms.contains(&(Test::Event(Kind::Request), true)) {
             return direction.find(events, |&event| self.matches(&log.events[event].1, log));
         }
         // The requests are all of one kind, so that is tested once and their records directly.
@@ -182,6 +184,15 @@ fn passes(test: Test, entry: &Entry, log: &EventLog) -> bool {
         {
             true
         }
+        (_, &Entry::Simple { position, .. })
+            if log
+                .simple(position)
+                .find_subject(|it| asks_for(test, it).then_some(()))
+                .is_some() =>
+        {
+            true
+        }
+        // What an event does not say itself is asked of its request.
         _ => entry.request().map(|id| log.request(id)).is_some_and(|record| {
             let delivery = match *entry {
                 Entry::Redirect { position, .. } => &log.redirect(position).to,
@@ -190,6 +201,16 @@ fn passes(test: Test, entry: &Entry, log: &EventLog) -> bool {
             };
             request_passes(test, record, delivery)
         }),
+    }
+}
+
+fn asks_for(test: Test, subject: Subject) -> bool {
+    test == match subject {
+        Subject::Request(id) => Test::Id(id.into()),
+        Subject::Server(server) => Test::Server(server),
+        Subject::Station(station) => Test::Station(station),
+        Subject::Video(video) => Test::Video(video),
+        Subject::Version(version) => Test::Version(version.number() as u64),
     }
 }
 

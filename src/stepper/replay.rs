@@ -114,7 +114,6 @@ impl ReplayState {
                     fold(&Event::Redirect(Redirect { stream, from }));
                 }
             }
-            Entry::Assigned { gap } => fold(&Event::Assigned { gap }),
             Entry::End(id) => {
                 self.streams.remove(&id).iter().for_each(|stream| fold(&Event::End(stream)))
             }
@@ -151,8 +150,7 @@ impl ReplayState {
                     false => cache.remove(&key),
                 };
             }
-            Entry::Period(number) => fold(&Event::Period(number.into())),
-            Entry::Close => fold(&Event::Close),
+            Entry::Simple { position, .. } => fold(&log.simple(position).event()),
         }
     }
 

@@ -243,7 +243,7 @@ fn find_visits_every_match_in_both_directions() {
         let log = &debugger.log;
         let is_match = |&event: &usize| {
             let entry = log.events[event].1;
-            entry.name() == kind
+            entry.kind().name() == kind
                 && entry
                     .request()
                     .is_some_and(|id| log.request(id).stream.delivery.outcome.is_hit())

@@ -6,7 +6,7 @@ use super::Debugger;
 use super::replay::{HeldCopy, Order};
 use crate::model::{Bytes, Delivery, ServerId, Stream, Time, Version, VideoId};
 use crate::text::{grouped, printable, rounded};
-use crate::trace::{Entry, EventLog, RedirectRecord};
+use crate::trace::{Entry, EventLog, RedirectRecord, Simple};
 
 /// A simulated time, to the millisecond.
 pub(super) fn seconds(time: f64) -> String {
@@ -51,7 +51,7 @@ pub(super) fn event(log: &EventLog, position: usize) -> String {
         Entry::End(id) => format!("end of request {}", grouped(id)),
         Entry::Copy(copy) => format!(
             "{} {} on {}",
-            entry.name(),
+            entry.kind().name(),
             copy_name(log, copy.video, copy.version),
             log.server_name(copy.server)
         ),
@@ -63,14 +63,20 @@ pub(super) fn event(log: &EventLog, position: usize) -> String {
             });
             format!("redirect {}: {from} → {to}", grouped(id))
         }
-        Entry::Assigned { gap: 0.0 } => "assigned: proven optimal".to_owned(),
-        Entry::Assigned { gap } => {
-            format!("assigned: within {}% of the optimum", rounded(gap * 100.0, 2))
-        }
-        Entry::Period(number) => format!("period {number} begins"),
-        Entry::Close => "the last request has arrived".to_owned(),
+        Entry::Simple { position, .. } => sentence(log.simple(position)),
     };
     printable(&text).into_owned()
+}
+
+fn sentence(event: Simple) -> String {
+    match event {
+        Simple::Assigned { gap: 0.0 } => "assigned: proven optimal".to_owned(),
+        Simple::Assigned { gap } => {
+            format!("assigned: within {}% of the optimum", rounded(gap * 100.0, 2))
+        }
+        Simple::Period { period } => format!("period {period} begins"),
+        Simple::Close {} => "the last request has arrived".to_owned(),
+    }
 }
 
 /// How full something is.

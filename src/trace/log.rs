@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::annotations::Annotations;
-use super::{Header, RedirectRecord};
+use super::{Header, Kind, RedirectRecord, Simple};
 use crate::model::{
     Bitrate, Bytes, NameTable, Obstacle, Outcome, Rank, ServerId, Stream, Time, Version, VideoId,
     World,
@@ -20,8 +20,13 @@ pub(crate) enum Change {
 impl Change {
     pub const ALL: [Self; 4] = [Self::Store, Self::Evict, Self::Drop, Self::Load];
 
-    pub fn name(self) -> &'static str {
-        Entry::NAMES[1 + self as usize]
+    pub fn kind(self) -> Kind {
+        match self {
+            Self::Store => Kind::Store,
+            Self::Evict => Kind::Evict,
+            Self::Drop => Kind::Drop,
+            Self::Load => Kind::Load,
+        }
     }
 
     pub fn adds(self) -> bool {
@@ -47,45 +52,37 @@ impl CopyChange {
     }
 }
 
-/// An event. Requests go by their id.
+/// An event, in 16 bytes. Requests go by their id.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Entry {
     Request(u32),
     End(u32),
     Copy(CopyChange),
-    Period(u32),
-    Close,
     /// The stream of request `id` was moved, as the log's redirect at `position` tells.
     Redirect {
         id: u32,
         position: u32,
     },
-    Assigned {
-        gap: f64,
+    /// Any other kind: see [`EventLog::simple`]. `request` is 0 if it belongs to none.
+    Simple {
+        kind: Kind,
+        request: u32,
+        position: u32,
     },
 }
 
+// A trace has millions of these, so what is larger goes in a table beside them.
+const _: () = assert!(size_of::<Entry>() <= 16);
+
 impl Entry {
-    pub const NAMES: [&str; 10] = [
-        "request", "store", "evict", "drop", "load", "end", "period", "close", "redirect",
-        "assigned",
-    ];
-
-    /// The position of its name in [`Self::NAMES`].
-    pub fn kind(&self) -> usize {
-        match self {
-            Self::Request(_) => 0,
-            Self::Copy(copy) => 1 + copy.change as usize,
-            Self::End(_) => 5,
-            Self::Period(_) => 6,
-            Self::Close => 7,
-            Self::Redirect { .. } => 8,
-            Self::Assigned { .. } => 9,
+    pub fn kind(&self) -> Kind {
+        match *self {
+            Self::Request(_) => Kind::Request,
+            Self::End(_) => Kind::End,
+            Self::Copy(copy) => copy.change.kind(),
+            Self::Redirect { .. } => Kind::Redirect,
+            Self::Simple { kind, .. } => kind,
         }
-    }
-
-    pub fn name(&self) -> &'static str {
-        Self::NAMES[self.kind()]
     }
 
     /// The id of the request that it belongs to.
@@ -93,7 +90,7 @@ impl Entry {
         match *self {
             Self::Request(id) | Self::End(id) | Self::Redirect { id, .. } => Some(id),
             Self::Copy(copy) => copy.cause(),
-            Self::Period(_) | Self::Close | Self::Assigned { .. } => None,
+            Self::Simple { request, .. } => Some(request).filter(|&id| id > 0),
         }
     }
 }
@@ -105,6 +102,8 @@ pub(crate) struct RequestRecord {
     pub blocked: bool,
     /// Its position among the events.
     pub event: u32,
+    /// The position of the last change to a cache that it caused, or else its own.
+    pub(super) last_change: u32,
     pub(super) rule: u32,
     pub(super) rank: u32,
     /// A position in the log's redirects, or beyond them.
@@ -145,6 +144,7 @@ pub(super) struct Details {
     pub options: Vec<OptionRecord>,
     pub declined: Vec<VideoId>,
     pub ranks: Vec<Rank>,
+    pub simple: Vec<Simple>,
     pub texts: NameTable,
 }
 
@@ -152,6 +152,20 @@ impl EventLog {
     /// `id` counts from 1.
     pub fn request(&self, id: u32) -> &RequestRecord {
         &self.requests[id as usize - 1]
+    }
+
+    pub fn simple(&self, position: u32) -> Simple {
+        self.details.simple[position as usize]
+    }
+
+    /// The changes to caches that a request caused, on any server and however much later.
+    pub fn changes_by(&self, record: &RequestRecord) -> impl Iterator<Item = (Time, &CopyChange)> {
+        let id = record.stream.request.id as u32;
+        let span = &self.events[record.event as usize..=record.last_change as usize];
+        span.iter().filter_map(move |(time, entry)| match entry {
+            Entry::Copy(copy) if copy.cause == id => Some((*time, copy)),
+            _ => None,
+        })
     }
 
     pub fn rule(&self, record: &RequestRecord) -> &str {

@@ -2,19 +2,22 @@
 
 mod annotations;
 mod builder;
+mod format;
 mod header;
+mod kinds;
 mod layer;
-mod line;
 mod log;
+mod names;
 mod network;
 mod reader;
 mod recorder;
 mod redirects;
-mod scanner;
 mod writer;
 
 pub(crate) use annotations::StoringVerdict;
+pub(crate) use format::Subject;
 pub(crate) use header::{Header, NetworkLine};
+pub(crate) use kinds::{Kind, Simple};
 pub(crate) use log::{Change, CopyChange, Entry, EventLog, OptionRecord, RequestRecord};
 pub(crate) use reader::starts_like_trace;
 pub(crate) use redirects::{RedirectRecord, Trigger};

@@ -1,7 +1,7 @@
 //! Builds the network again from the first line of a trace.
 
+use super::format::from_millis;
 use super::header::{LinkLine, NetworkLine, unit_name};
-use super::line::from_millis;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{

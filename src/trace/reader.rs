@@ -8,8 +8,7 @@ use std::thread;
 use serde::Deserialize;
 
 use super::builder::Builder;
-use super::line::Line;
-use super::scanner::scan;
+use super::format::Fault;
 use super::{BLOCK_BYTES, BLOCKS_AHEAD, EventLog, Header, SCHEMA};
 use crate::error::{Error, Result};
 use crate::input::source::{self, Reader};
@@ -58,11 +57,13 @@ impl EventLog {
             interrupt::check()?;
             for text in lines(&block?) {
                 number += 1;
-                match parse(text) {
-                    Ok(ref line) => builder.add(line).map_err(|error| damaged(error, number))?,
+                match builder.add(text) {
+                    Ok(()) => {}
+                    Err(Fault::Impossible(error)) => return Err(damaged(error, number)),
                     Err(_) if text.trim_ascii().is_empty() => {}
+                    // Only the last line of the file can lack its end.
                     Err(_) if !text.ends_with(b"\n") => is_cut = true,
-                    Err(cause) => {
+                    Err(Fault::Malformed(cause)) => {
                         let fault = format!("this is not an event: {}", without_position(&cause));
                         return Err(damaged(Error::bad_input(fault), number));
                     }
@@ -82,10 +83,6 @@ fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
         let length = memchr::memchr(b'\n', text).map_or(text.len(), |end| end + 1);
         text.split_off(..length).filter(|line| !line.is_empty())
     })
-}
-
-fn parse(text: &[u8]) -> serde_json::Result<Line<'_>> {
-    str::from_utf8(text).ok().and_then(scan).map_or_else(|| serde_json::from_slice(text), Ok)
 }
 
 /// Sends the first line, and then blocks of lines for as long as they are wanted.

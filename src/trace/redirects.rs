@@ -1,6 +1,6 @@
 //! The moves of the `optimal` scheduler, and what triggered each.
 
-use super::{Entry, EventLog, RequestRecord};
+use super::{Entry, EventLog, Kind, RequestRecord};
 use crate::model::{Delivery, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,7 +57,7 @@ impl EventLog {
 
 /// The redirects at `time` that the last of `events` concludes.
 fn last_change(events: &[(Time, Entry)], time: Time) -> &[(Time, Entry)] {
-    let [before @ .., (_, Entry::Assigned { .. })] = events else { return &[] };
+    let [before @ .., (_, Entry::Simple { kind: Kind::Assigned, .. })] = events else { return &[] };
     let is_move =
         |event: &&(Time, Entry)| matches!(event, (at, Entry::Redirect { .. }) if *at == time);
     &before[before.len() - before.iter().rev().take_while(is_move).count()..]

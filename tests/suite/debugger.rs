@@ -303,3 +303,22 @@ fn assert_opens(sample: &str) {
     let stepped = sandbox.mecsim_reading(&["step", sample], "last\nservers\nmetrics\n");
     assert_eq!((stepped.status, &*stepped.stderr), (Some(0), ""));
 }
+
+#[test]
+fn a_store_belongs_to_its_request_however_late_and_on_whichever_server() {
+    let sandbox = Sandbox::new();
+    let trace = std::fs::read_to_string(sample("trace")).unwrap();
+    let mut lines: Vec<&str> = trace.lines().collect();
+    // After the lines of request 2, for request 1, whose home is server 2.
+    let late =
+        r#"{"t":8.0,"event":"store","id":1,"server":"1","video":"3","version":1,"bytes":7500000}"#;
+    lines.insert(5, late);
+    sandbox.write("late.jsonl", lines.join("\n"));
+    let changes = |id| {
+        let changes = sandbox.explain("late.jsonl", id).1["changes"].take();
+        let place = |change: &Value| json!([change["t"], change["server"]]);
+        Value::from_iter(changes.as_array().unwrap().iter().map(place))
+    };
+    assert_eq!(changes(1), json!([[6.325366268, "2"], [8.0, "1"]]));
+    assert_eq!(changes(2), json!([[7.703362905, "1"]]));
+}

@@ -29,13 +29,7 @@ pub(crate) struct Cause {
 
 impl Arrival<'_> {
     pub(super) fn changes(&self) -> Vec<CopyEvent> {
-        let id = self.record.stream.request.id as u32;
-        let later = &self.log.events[self.record.event as usize + 1..];
-        let own = later.iter().map_while(|(time, entry)| match entry {
-            Entry::Copy(copy) if copy.cause() == Some(id) => Some(self.copy_event(*time, copy)),
-            _ => None,
-        });
-        own.collect()
+        self.log.changes_by(self.record).map(|(time, copy)| self.copy_event(time, copy)).collect()
     }
 
     /// Why the policy could not serve the request from such a copy, if it could not.
@@ -122,7 +116,7 @@ impl Arrival<'_> {
         };
         CopyEvent {
             t: time.seconds(),
-            event: copy.change.name(),
+            event: copy.change.kind().name(),
             server: self.name(copy.server),
             video: catalog.name(copy.video).into_owned(),
             version: copy.version.number(),

@@ -12,7 +12,7 @@ use super::explanation::Tone;
 use super::filter::find_server;
 use crate::error::{Error, Result};
 use crate::model::ServerId;
-use crate::trace::Entry;
+use crate::trace::{Entry, Kind, Subject};
 
 pub(crate) use terminal::{is_available, show};
 
@@ -108,8 +108,11 @@ impl Screen {
         let log = &self.debugger.log;
         // An `assigned` concludes the moves before it, so their server stays in view.
         let mut past = log.events[..self.debugger.now.position].iter().map(|(_, entry)| entry);
-        let of_event = || match past.rfind(|entry| !matches!(entry, Entry::Assigned { .. }))? {
+        let of_event = || match past.rfind(|entry| entry.kind() != Kind::Assigned)? {
             Entry::Copy(copy) => Some(copy.server),
+            &Entry::Simple { request: 0, position, .. } => {
+                log.simple(position).find_subject(Subject::server)
+            }
             entry => Some(log.request(entry.request()?).stream.request.home),
         };
         self.picked_server.or_else(of_event).unwrap_or(ServerId::new(0))

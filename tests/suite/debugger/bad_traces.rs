@@ -114,6 +114,25 @@ fn a_damaged_line_is_named() {
 }
 
 #[test]
+fn a_damaged_field_is_named() {
+    let (sandbox, trace) = recorded();
+    for (whole, damaged, message) in [
+        (r#""bytes":"#, r#""size":"#, ":2: `bytes` is missing"),
+        (r#""counted":true"#, r#""counted":null"#, ":2: `counted` is missing"),
+        (r#""counted":true"#, r#""counted":1"#, "this is not an event: invalid type"),
+        (r#""id":1,"#, r#""id":1,"id":1,"#, "duplicate field `id`"),
+        (r#""id":1,"#, r#""t":0.0,"id":1,"#, "duplicate field `t`"),
+        (r#","delay_ms":"#, r#","delay":"#, "missing field `delay_ms`"),
+        (r#""version":2"#, r#""version":9"#, "there is no such version"),
+        (r#""store","id":1"#, r#""store","id":2"#, ":3: its request has not arrived yet"),
+        (r#""event":"store""#, r#""event":"stow""#, ":3: unknown event"),
+    ] {
+        sandbox.write("bad.jsonl", trace.replacen(whole, damaged, 1));
+        sandbox.assert_refused(&["explain", "bad.jsonl", "--request=1"], &[message]);
+    }
+}
+
+#[test]
 fn a_request_out_of_range_is_refused_with_the_range() {
     let (sandbox, _) = recorded();
     for subject in ["run.jsonl", &walkthrough()] {

@@ -1,0 +1,89 @@
+//! The lines of a curator's remarks. They annotate their request, and are no events of their own.
+
+use super::Context;
+use crate::engine::Remark;
+use crate::error::{Error, Result};
+use crate::model::{Bytes, Rank, ServerId, Time, Version, VideoId};
+use crate::trace::Entry;
+use crate::trace::annotations::{StoringVerdict, Valued};
+use crate::trace::builder::Builder;
+use crate::trace::format::{Derived, Fault, Line, LineWriter, Text, missing, object};
+
+pub(super) const VERDICT: &str = "verdict";
+pub(super) const VALUE: &str = "value";
+
+object! {
+    pub(super) struct VerdictLine<'a> {
+        id: Option<u64>,
+        stores: bool,
+        reason: Text<'a>,
+    }
+}
+
+object! {
+    pub(super) struct ValueLine {
+        id: Option<u64>,
+        server: ServerId,
+        video: VideoId,
+        version: Version,
+        bytes: Derived<Bytes>,
+        /// Its key is the value.
+        rank: Option<Rank>,
+    }
+}
+
+pub(in crate::trace) fn write_remark(
+    remark: &Remark<'_>,
+    context: &Context<'_>,
+    writer: LineWriter<'_>,
+) {
+    let id = context.cause;
+    match *remark {
+        Remark::Verdict { stores, reason } => {
+            writer.write(VERDICT, &VerdictLine { id, stores, reason: reason.into() });
+        }
+        Remark::Value(copy) => {
+            let line = ValueLine {
+                id,
+                server: copy.server,
+                video: copy.video,
+                version: copy.version,
+                bytes: Derived(Some(copy.size)),
+                rank: copy.rank,
+            };
+            writer.write(VALUE, &line);
+        }
+    }
+}
+
+/// Whether `line` is a remark.
+pub(super) fn read_remark(
+    line: &Line<'_>,
+    builder: &mut Builder,
+) -> std::result::Result<bool, Fault> {
+    match &*line.name {
+        VERDICT => {
+            let VerdictLine { id, stores, reason } = line.fields(&mut builder.names)?;
+            let id = annotated(builder, id, line.time)?;
+            let verdict = StoringVerdict { stores, reason: reason.to_owned() };
+            builder.annotations.verdicts.extend(id, [verdict])?;
+        }
+        VALUE => {
+            let ValueLine { id, server, video, version, rank, .. } =
+                line.fields(&mut builder.names)?;
+            let value = rank.ok_or_else(|| missing("rank"))?.key;
+            let id = annotated(builder, id, line.time)?;
+            builder.annotations.values.extend(id, [Valued { server, video, version, value }])?;
+        }
+        _ => return Ok(false),
+    }
+    Ok(true)
+}
+
+/// The request that a remark is about, which must be the last event.
+fn annotated(builder: &Builder, id: Option<u64>, time: Time) -> Result<u32> {
+    match builder.events.last() {
+        Some(&(at, Entry::Request(last))) if at == time && id == Some(last.into()) => Ok(last),
+        _ => Err(Error::bad_input("it does not follow its request")),
+    }
+}
