@@ -129,8 +129,8 @@ pub(super) fn missing(key: &str) -> Error {
     Error::bad_input(format!("`{key}` is missing"))
 }
 
-/// For a field without which its object is malformed, and not merely incomplete.
-pub(super) fn essential<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+/// For a field that makes its line malformed if it is null, or missing without a `default`.
+pub(super) fn not_null<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
     deserializer: D,
 ) -> std::result::Result<Option<T>, D::Error> {
     T::deserialize(deserializer).map(Some)

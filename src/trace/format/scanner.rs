@@ -15,6 +15,8 @@ pub(in crate::trace) struct Scanner<'a>(&'a str);
 
 /// A value that the scanner reads as serde would, or not at all.
 pub(in crate::trace) trait Scan<'a>: Sized {
+    const MAY_BE_NULL: bool = true;
+
     fn scan(scanner: &mut Scanner<'a>) -> Option<Self>;
 }
 
@@ -32,7 +34,7 @@ impl<'a> Scanner<'a> {
         }
         self.0 = &self.0[1 + key.len()..];
         *separator = b',';
-        if self.eat("null") { Some(None) } else { T::scan(self).map(Some) }
+        if T::MAY_BE_NULL && self.eat("null") { Some(None) } else { T::scan(self).map(Some) }
     }
 
     /// A `separator` that is no comma yet means that the object never opened.
@@ -166,6 +168,8 @@ impl<'a, A: Scan<'a>, B: Scan<'a>> Scan<'a> for (A, B) {
 }
 
 impl<'a, T: Scan<'a>> Scan<'a> for Vec<T> {
+    const MAY_BE_NULL: bool = false;
+
     #[inline]
     fn scan(scanner: &mut Scanner<'a>) -> Option<Self> {
         scanner.expect("[")?;

@@ -7,7 +7,7 @@ use crate::model::{Bytes, Rank, ServerId, Time, Version, VideoId};
 use crate::trace::Entry;
 use crate::trace::annotations::{StoringVerdict, Valued};
 use crate::trace::builder::Builder;
-use crate::trace::format::{Derived, Fault, Line, LineWriter, Text, missing, object};
+use crate::trace::format::{Fault, Line, LineWriter, Text, missing, object};
 
 pub(super) const VERDICT: &str = "verdict";
 pub(super) const VALUE: &str = "value";
@@ -26,7 +26,7 @@ object! {
         server: ServerId,
         video: VideoId,
         version: Version,
-        bytes: Derived<Bytes>,
+        bytes: Option<Bytes>,
         /// Its key is the value.
         rank: Option<Rank>,
     }
@@ -48,7 +48,7 @@ pub(in crate::trace) fn write_remark(
                 server: copy.server,
                 video: copy.video,
                 version: copy.version,
-                bytes: Derived(Some(copy.size)),
+                bytes: Some(copy.size),
                 rank: copy.rank,
             };
             writer.write(VALUE, &line);

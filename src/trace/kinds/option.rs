@@ -6,18 +6,18 @@ use crate::model::{
     Bitrate, Considered, LinkId, Network, Obstacle, Outcome, ServerId, Time, Version, VideoId,
 };
 use crate::trace::OptionRecord;
-use crate::trace::format::{Millis, Text, essential, missing, object};
+use crate::trace::format::{Millis, Text, missing, not_null, object};
 
 object! {
     pub(super) struct OptionLine<'a> {
-        #[serde(deserialize_with = "essential")]
+        #[serde(deserialize_with = "not_null")]
         outcome: Outcome,
         /// Of an offer.
         video: Option<VideoId>,
         source: Option<ServerId>,
-        #[serde(deserialize_with = "essential")]
+        #[serde(deserialize_with = "not_null")]
         source_version: Version,
-        #[serde(deserialize_with = "essential")]
+        #[serde(deserialize_with = "not_null")]
         delay_ms: Millis,
         cost: Option<u64>,
         charge_ms: Option<Millis>,

@@ -10,7 +10,7 @@ use crate::model::{
     Version, VideoId,
 };
 use crate::trace::builder::{Builder, ensure};
-use crate::trace::format::{Derived, FloatSeconds, Millis, OrNull, Text, object};
+use crate::trace::format::{Derived, FloatSeconds, Millis, OrNull, Text, not_null, object};
 use crate::trace::redirects::claim_for_arrival;
 use crate::trace::{Entry, RequestRecord};
 
@@ -39,12 +39,17 @@ object! {
         moved_bps: Bitrate,
         cost: u64,
         origin_delay_s: FloatSeconds,
+        #[serde(default, deserialize_with = "not_null")]
         genres: Option<Vec<Text<'a>>>,
+        #[serde(default, deserialize_with = "not_null")]
         declined: Option<Vec<VideoId>>,
         rank: Option<Rank>,
         rule: Option<Text<'a>>,
+        #[serde(default, deserialize_with = "not_null")]
         prices_ms: Option<Vec<Millis>>,
+        #[serde(default, deserialize_with = "not_null")]
         options: Vec<OptionLine<'a>>,
+        #[serde(default, deserialize_with = "not_null")]
         offers: Option<Vec<OptionLine<'a>>>,
     }
 }

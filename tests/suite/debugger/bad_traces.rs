@@ -123,6 +123,8 @@ fn a_damaged_field_is_named() {
         (r#""id":1,"#, r#""id":1,"id":1,"#, "duplicate field `id`"),
         (r#""id":1,"#, r#""t":0.0,"id":1,"#, "duplicate field `t`"),
         (r#","delay_ms":"#, r#","delay":"#, "missing field `delay_ms`"),
+        (r#""options":"#, r#""options":null,"others":"#, "null, expected a sequence"),
+        (r#""rule":"#, r#""declined":null,"rule":"#, "null, expected a sequence"),
         (r#""version":2"#, r#""version":9"#, "there is no such version"),
         (r#""store","id":1"#, r#""store","id":2"#, ":3: its request has not arrived yet"),
         (r#""event":"store""#, r#""event":"stow""#, ":3: unknown event"),
