@@ -54,6 +54,8 @@ fn the_schema_describes_every_key_of_a_scenario() {
         assert!(described["description"].is_string(), "{section}");
         for (key, _) in value.as_object().into_iter().flatten() {
             assert!(described["properties"][key]["description"].is_string(), "{section}.{key}");
+            let allowed = described["properties"][key].to_string();
+            assert!(allowed.contains("null"), "{section}.{key} may be null in a scenario");
         }
     }
 }

@@ -9,7 +9,9 @@ use crate::arbitrary::{POLICY, scenario, seeded};
 use crate::cases::Case;
 use crate::properties::Auditor;
 use crate::public_data::webcachesim_misses;
-use crate::support::{Sandbox, Within, assert_close, assert_mentions, events_of};
+use crate::support::{
+    Sandbox, Within, assert_close, assert_mentions, events_of, metric, oracle_general,
+};
 
 #[test]
 fn evictions_agree_request_by_request() {
@@ -32,6 +34,30 @@ fn evictions_miss_as_often_as_in_libcachesim() {
         for (misses, expected) in webcachesim_misses(eviction).into_iter().zip(expected) {
             assert_close(misses, expected.into(), Within::Relative(tolerance), eviction);
         }
+    }
+}
+
+/// The counts are those of libCacheSim 0.3.5 on the same requests, with sizes from 10 B to 900 kB.
+#[test]
+fn selective_evictions_miss_as_often_as_in_libcachesim() {
+    let mix = |value: u64| {
+        let value = value.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (value ^ value >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 33
+    };
+    let request = |time: u64| {
+        let id = 1 + mix(2 * time) % (1 << (4 + mix(2 * time + 1) % 10));
+        let size = (1 + mix(id) % 9) * 10_u64.pow((mix(id) / 9 % 5 + 1) as u32);
+        (time as u32, id, size as u32)
+    };
+    let sandbox = Sandbox::new();
+    sandbox.write("t.oracleGeneral", oracle_general(&Vec::from_iter((0..30_000).map(request))));
+    sandbox.write(
+        "sizes.yaml",
+        "network: {servers: 1, storage: 5 MB}\nworkload: {trace: t.oracleGeneral}\n\
+         policies: [{like: s3fifo, selective: true}, {like: gdsf, selective: true}]",
+    );
+    for (run, expected) in sandbox.runs(&["sizes.yaml"]).iter().zip([17_881.0, 11_684.0]) {
+        assert_close(metric(run, "origin"), expected, Within::Relative(0.005), "misses");
     }
 }
 
