@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::table::{Column, Holds, Table, TableFile};
+use super::table::{Column, ColumnType, Table, TableFile};
 use super::trace::VIDEO_NAMES;
 use crate::error::{Error, Result};
 use crate::limits;
@@ -11,26 +11,26 @@ use crate::model::{Bytes, GenreId, Genres, NameTable, Names, Time};
 use crate::text::{counted, quoted};
 
 pub(crate) const COLUMNS: &[Column] = &[
-    Column { names: VIDEO_NAMES, required: true, holds: Holds::Text },
+    Column { names: VIDEO_NAMES, required: true, kind: ColumnType::Text },
     Column {
         names: &["duration", "duration_s", "seconds", "length"],
         required: false,
-        holds: Holds::Quantity(&quantity::TIME),
+        kind: ColumnType::Quantity(&quantity::TIME),
     },
     Column {
         names: &["genres", "genre", "category", "categories"],
         required: false,
-        holds: Holds::Text,
+        kind: ColumnType::Text,
     },
     Column {
         names: &["weight", "popularity", "views", "view_count"],
         required: false,
-        holds: Holds::Number,
+        kind: ColumnType::Number,
     },
     Column {
         names: &["sizes", "size", "bytes"],
         required: false,
-        holds: Holds::Quantity(&quantity::SIZE),
+        kind: ColumnType::Quantity(&quantity::SIZE),
     },
 ];
 const VIDEO: usize = 0;

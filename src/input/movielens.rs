@@ -8,14 +8,14 @@ use std::sync::Arc;
 use foldhash::fast::FixedState;
 
 use super::catalog::{Listing, push_genres};
-use super::table::{Column, Holds, Table};
+use super::table::{Column, ColumnType, Table};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Genres, NameTable};
 
 const COLUMNS: &[Column] = &[
-    Column { names: &["movieId"], required: true, holds: Holds::Number },
-    Column { names: &["genres"], required: true, holds: Holds::Text },
+    Column { names: &["movieId"], required: true, kind: ColumnType::Number },
+    Column { names: &["genres"], required: true, kind: ColumnType::Text },
 ];
 const MOVIE: usize = 0;
 const GENRES: usize = 1;

@@ -4,19 +4,23 @@ use serde::Deserialize;
 use serde_json::Value as Json;
 
 use super::source;
-use super::table::{Column, Holds, Table, TableFile};
+use super::table::{Column, ColumnType, Table, TableFile};
 use super::trace::VIDEO_NAMES;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::quantity;
 
 pub(crate) const COLUMNS: &[Column] = &[
-    Column { names: &["server", "server_id", "node", "cache"], required: true, holds: Holds::Text },
-    Column { names: VIDEO_NAMES, required: true, holds: Holds::Text },
+    Column {
+        names: &["server", "server_id", "node", "cache"],
+        required: true,
+        kind: ColumnType::Text,
+    },
+    Column { names: VIDEO_NAMES, required: true, kind: ColumnType::Text },
     Column {
         names: &["version", "bitrate"],
         required: true,
-        holds: Holds::Quantity(&quantity::BITRATE),
+        kind: ColumnType::Quantity(&quantity::BITRATE),
     },
 ];
 

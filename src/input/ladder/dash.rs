@@ -44,16 +44,16 @@ pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeS
     Ok(longest.clone())
 }
 
-fn is_for_seeking(node: Node<'_, '_>) -> bool {
+fn is_trick_mode(node: Node<'_, '_>) -> bool {
     children(node, "EssentialProperty")
         .chain(children(node, "SupplementalProperty"))
         .any(|property| property.attribute("schemeIdUri") == Some(TRICK_MODE))
 }
 
 fn videos<'a, 'x>(set: Node<'a, 'x>) -> impl Iterator<Item = Node<'a, 'x>> {
-    let is_wanted = !is_for_seeking(set);
+    let is_wanted = !is_trick_mode(set);
     children(set, "Representation")
-        .filter(move |&stream| is_wanted && !is_for_seeking(stream) && is_video(stream, set))
+        .filter(move |&stream| is_wanted && !is_trick_mode(stream) && is_video(stream, set))
 }
 
 /// A representation inherits what it leaves out from its set.

@@ -6,11 +6,11 @@ pub(crate) struct Column {
     /// Its own name first, then other headers that mean the same, best first.
     pub names: &'static [&'static str],
     pub required: bool,
-    pub holds: Holds,
+    pub kind: ColumnType,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) enum Holds {
+pub(crate) enum ColumnType {
     Text,
     Number,
     /// A number below 1,000, in which a comma can only mark decimals.
@@ -23,7 +23,7 @@ pub(crate) enum Holds {
 const PERIODS: [&str; 5] = ["minute", "hour", "day", "week", "year"];
 
 /// A header without its letter case, spaces and punctuation: `Video ID` is `video_id`.
-pub(super) fn normal(header: &str) -> String {
+pub(super) fn normalized(header: &str) -> String {
     header
         .chars()
         .filter(|character| character.is_alphanumeric())
@@ -33,16 +33,16 @@ pub(super) fn normal(header: &str) -> String {
 
 /// The positions in `header` of `name`.
 pub(super) fn positions_of(name: &str, header: &[String]) -> Vec<usize> {
-    (0..header.len()).filter(|&at| normal(&header[at]) == normal(name)).collect()
+    (0..header.len()).filter(|&at| normalized(&header[at]) == normalized(name)).collect()
 }
 
 impl Column {
     pub(super) fn is_numeric(&self) -> bool {
-        !matches!(self.holds, Holds::Text)
+        !matches!(self.kind, ColumnType::Text)
     }
 
-    fn goes_by(&self, name: &str) -> bool {
-        self.names.iter().any(|own| normal(own) == normal(name))
+    fn is_named(&self, name: &str) -> bool {
+        self.names.iter().any(|own| normalized(own) == normalized(name))
     }
 
     /// The positions in `header` of each name that it has there, best first. Those with a unit
@@ -60,22 +60,22 @@ impl Column {
     /// Whether `header` is one of its names before a bracket, as `Size (Mb)` is.
     pub(super) fn is_qualified_in(&self, header: &str) -> bool {
         self.is_numeric()
-            && header.split_once(['(', '[', '（']).is_some_and(|(name, _)| self.goes_by(name))
+            && header.split_once(['(', '[', '（']).is_some_and(|(name, _)| self.is_named(name))
     }
 
     /// The name and the scale in a header like `Size (MB)`, `duration_ms` or `timeInMs`.
     pub(super) fn split_unit<'a>(&self, header: &'a str) -> Option<(&'a str, u64)> {
-        let Holds::Quantity(dimension) = self.holds else { return None };
+        let ColumnType::Quantity(dimension) = self.kind else { return None };
         let text = header.trim_end_matches(|last: char| !last.is_alphanumeric());
         let (start, scale) = word_starts(text)
             .find_map(|start| Some((start, dimension.scale_in_header(&text[start..])?)))?;
         let (before, unit) = text.split_at(start);
         let name = match word_starts(before).last() {
-            Some(last) if normal(&before[last..]) == "in" => &before[..last],
+            Some(last) if normalized(&before[last..]) == "in" => &before[..last],
             _ => before,
         };
-        let is_clear = text.len() < header.len() || self.goes_by(name);
-        (is_clear || !PERIODS.contains(&normal(unit).as_str())).then_some((name, scale))
+        let is_clear = text.len() < header.len() || self.is_named(name);
+        (is_clear || !PERIODS.contains(&normalized(unit).as_str())).then_some((name, scale))
     }
 }
 
@@ -98,7 +98,7 @@ mod tests {
     fn a_unit_is_the_last_word_of_a_header() {
         let scale = |dimension, header| {
             let column =
-                Column { names: &["time"], required: true, holds: Holds::Quantity(dimension) };
+                Column { names: &["time"], required: true, kind: ColumnType::Quantity(dimension) };
             column.split_unit(header).map(|(_, scale)| scale)
         };
         for header in [

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 
 use super::column::positions_of;
-use super::numbers::{self, Mark};
+use super::numbers::{self, DecimalMark};
 use super::split::{Cells, SPACES};
-use super::{Column, Holds, TableFile, Whereabouts};
+use super::{Column, ColumnRef, ColumnType, TableFile};
 use crate::error::{Error, Result};
 use crate::text::{quoted, suggest};
 
@@ -21,7 +21,7 @@ pub(super) struct Layout {
     pub width: usize,
     /// For each column asked for, its position in a row.
     pub positions: Vec<Option<usize>>,
-    pub marks: Vec<Option<Mark>>,
+    pub marks: Vec<Option<DecimalMark>>,
     pub units: Vec<Option<u64>>,
     /// Empty if there is none.
     pub header: Vec<String>,
@@ -42,7 +42,7 @@ struct Line<'a> {
 
 impl Line<'_> {
     fn is_comment(&self) -> bool {
-        is_remark(self.text)
+        starts_like_comment(self.text)
     }
 
     /// NumPy and others write their header as a comment, so the `#` is left out, as is the word
@@ -54,7 +54,7 @@ impl Line<'_> {
 
 /// Whether `text` starts like a comment or a Markdown fence. A spreadsheet's error is a cell.
 #[inline]
-fn is_remark(text: &str) -> bool {
+fn starts_like_comment(text: &str) -> bool {
     const ERRORS: [&str; 9] =
         ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!", "ERROR!"];
     match text.strip_prefix('#') {
@@ -64,7 +64,7 @@ fn is_remark(text: &str) -> bool {
 }
 
 /// A rule as Markdown and database shells draw one, or psql's last line.
-fn is_frame(line: &str) -> bool {
+fn is_border(line: &str) -> bool {
     let count = line.strip_suffix(" rows)").or(line.strip_suffix(" row)"));
     count
         .and_then(|count| count.strip_prefix('('))
@@ -84,7 +84,7 @@ impl Layout {
             return Err(Error::bad_input("the table is empty")
                 .help(format!("it needs {}", required_names(columns))));
         }
-        let given: Vec<Option<&Whereabouts>> = columns
+        let given: Vec<Option<&ColumnRef>> = columns
             .iter()
             .map(|column| {
                 file.columns
@@ -93,18 +93,18 @@ impl Layout {
                     .map(|(_, place)| place)
             })
             .collect();
-        let wanted = Wanted { columns, given };
-        let mut layout = match wanted.by_header(&lines)? {
+        let matcher = HeaderMatcher { columns, given };
+        let mut layout = match matcher.by_header(&lines)? {
             Some(layout) => layout,
-            None if wanted.needs_no_header() => wanted.by_position(&rows)?,
-            None => return Err(wanted.no_header(&lines, &file.path)),
+            None if matcher.needs_no_header() => matcher.by_position(&rows)?,
+            None => return Err(matcher.no_header(&lines, &file.path)),
         };
 
         let (above, below) =
             rows.split_at(rows.partition_point(|row| row.number <= layout.skipped_lines));
         let header = above
             .last()
-            .filter(|row| wanted.matches(&row.cells(layout.delimiter)) > 0)
+            .filter(|row| matcher.matches(&row.cells(layout.delimiter)) > 0)
             .map(|row| row.number);
         let is_title =
             |row: &&Line<'_>| Some(row.number) != header && !row.text.starts_with("sep=");
@@ -118,7 +118,7 @@ impl Layout {
             column.split_unit(layout.header.get(at?)?).map(|(_, scale)| scale)
         };
         layout.units = columns.iter().zip(&layout.positions).map(unit).collect();
-        layout.doubts = wanted.doubts(&layout);
+        layout.doubts = matcher.doubts(&layout);
         layout.starts_with_name = columns
             .iter()
             .zip(&layout.positions)
@@ -155,9 +155,11 @@ impl Layout {
             let position = self.positions[column].filter(|_| columns[column].is_numeric());
             rows.iter().filter_map(move |row| row.get(position?))
         };
-        let own: Vec<Option<Mark>> = (0..columns.len())
-            .map(|column| match columns[column].holds {
-                Holds::Degrees if cells(column).any(|cell| cell.contains(',')) => Some(Mark::Comma),
+        let own: Vec<Option<DecimalMark>> = (0..columns.len())
+            .map(|column| match columns[column].kind {
+                ColumnType::Degrees if cells(column).any(|cell| cell.contains(',')) => {
+                    Some(DecimalMark::Comma)
+                }
                 _ => cells(column).find_map(|cell| numbers::evidence(cell)),
             })
             .collect();
@@ -165,7 +167,7 @@ impl Layout {
         let shared = own
             .iter()
             .find_map(|&mark| mark)
-            .or((self.delimiter == b';' && has_commas).then_some(Mark::Comma));
+            .or((self.delimiter == b';' && has_commas).then_some(DecimalMark::Comma));
         self.marks = own.into_iter().map(|mark| mark.or(shared)).collect();
     }
 
@@ -173,8 +175,8 @@ impl Layout {
     #[inline]
     pub fn is_comment(&self, text: &str) -> bool {
         match text.as_bytes() {
-            [b'#' | b'`', ..] => is_remark(text) && !self.is_named_like_comment(text),
-            [b'|' | b'+' | b'-' | b'(', ..] => is_frame(text.lines().next().unwrap_or_default()),
+            [b'#' | b'`', ..] => starts_like_comment(text) && !self.is_named_like_comment(text),
+            [b'|' | b'+' | b'-' | b'(', ..] => is_border(text.lines().next().unwrap_or_default()),
             _ => false,
         }
     }
@@ -188,9 +190,9 @@ impl Layout {
     }
 }
 
-struct Wanted<'a> {
+struct HeaderMatcher<'a> {
     columns: &'a [Column],
-    given: Vec<Option<&'a Whereabouts>>,
+    given: Vec<Option<&'a ColumnRef>>,
 }
 
 fn required_names(columns: &[Column]) -> String {
@@ -206,10 +208,10 @@ fn is_numeric(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+', '.', '[']).starts_with(|first: char| first.is_ascii_digit())
 }
 
-impl Wanted<'_> {
+impl HeaderMatcher<'_> {
     fn needs_no_header(&self) -> bool {
-        let placed = |(column, given): (&Column, &Option<&Whereabouts>)| match given {
-            Some(place) => !matches!(place, Whereabouts::Header(_)),
+        let placed = |(column, given): (&Column, &Option<&ColumnRef>)| match given {
+            Some(place) => !matches!(place, ColumnRef::Header(_)),
             None => !column.required,
         };
         self.columns.iter().zip(&self.given).all(placed)
@@ -218,8 +220,8 @@ impl Wanted<'_> {
     /// The positions among `header` of the best name that `column` goes by.
     fn named(&self, column: usize, header: &[String]) -> Vec<usize> {
         match self.given[column] {
-            Some(Whereabouts::Header(name)) => positions_of(name, header),
-            Some(Whereabouts::Nowhere) => Vec::new(),
+            Some(ColumnRef::Header(name)) => positions_of(name, header),
+            Some(ColumnRef::Ignored) => Vec::new(),
             _ => self.columns[column].candidates(header).into_iter().next().unwrap_or_default(),
         }
     }
@@ -257,8 +259,8 @@ impl Wanted<'_> {
     /// The first column that must be in `header` and is not.
     fn missing(&self, header: &[String]) -> Option<usize> {
         (0..self.columns.len()).find(|&column| match self.given[column] {
-            Some(&Whereabouts::Position(position)) => position >= header.len(),
-            Some(Whereabouts::Nowhere) => false,
+            Some(&ColumnRef::Position(position)) => position >= header.len(),
+            Some(ColumnRef::Ignored) => false,
             given => {
                 (given.is_some() || self.columns[column].required)
                     && self.named(column, header).is_empty()
@@ -309,7 +311,7 @@ impl Wanted<'_> {
         let mut positions = Vec::new();
         for (column, given) in self.given.iter().enumerate() {
             positions.push(match (given, &self.named(column, header)[..]) {
-                (Some(Whereabouts::Position(position)), _) | (_, [position]) => Some(*position),
+                (Some(ColumnRef::Position(position)), _) | (_, [position]) => Some(*position),
                 (_, []) => None,
                 (_, [first, ..]) => {
                     return Err(Error::bad_input(format!(
@@ -373,11 +375,11 @@ impl Wanted<'_> {
         let column = self.missing(&header).unwrap_or_default();
         let own_name = self.columns[column].names[0];
         let error = match self.given[column] {
-            Some(Whereabouts::Header(name)) => {
+            Some(ColumnRef::Header(name)) => {
                 Error::bad_input(format!("no column is named {}", quoted(name)))
                     .help(suggest(name, &header))
             }
-            Some(Whereabouts::Position(position)) => {
+            Some(ColumnRef::Position(position)) => {
                 Error::bad_input(format!("there is no column {}", position + 1))
                     .help("positions in `columns` count from 1")
             }

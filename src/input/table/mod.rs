@@ -10,9 +10,9 @@ mod split;
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-pub(crate) use column::{Column, Holds};
+pub(crate) use column::{Column, ColumnType};
 use layout::Layout;
-use numbers::Mark;
+use numbers::DecimalMark;
 use split::{Cells, Split};
 
 use super::source::{self, Reader, TextBlocks};
@@ -23,19 +23,19 @@ use crate::text::{counted, quoted, unguarded};
 
 /// Where the user says that a column is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Whereabouts {
+pub(crate) enum ColumnRef {
     Header(String),
     /// From 0.
     Position(usize),
     /// It is to be left out, whatever the header says.
-    Nowhere,
+    Ignored,
 }
 
 /// A table's path, with the user's `columns`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct TableFile {
     pub path: PathBuf,
-    pub columns: Vec<(String, Whereabouts)>,
+    pub columns: Vec<(String, ColumnRef)>,
 }
 
 impl From<&Path> for TableFile {
@@ -99,7 +99,8 @@ impl Table {
     }
 
     pub fn is_headed(&self, column: usize, name: &str) -> bool {
-        self.header(column).is_some_and(|header| column::normal(header) == column::normal(name))
+        self.header(column)
+            .is_some_and(|header| column::normalized(header) == column::normalized(name))
     }
 
     /// What a bare number counts, if the column's header says.
@@ -214,7 +215,7 @@ impl Table {
         }
         let cell = self.filled(column)?;
         if let Some(value) =
-            numbers::quick(cell, scale, self.layout.marks[column] != Some(Mark::Comma))
+            numbers::quick(cell, scale, self.layout.marks[column] != Some(DecimalMark::Comma))
         {
             return Ok(value);
         }

@@ -7,7 +7,7 @@ use crate::text::quoted;
 
 /// The character between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mark {
+pub(super) enum DecimalMark {
     Point,
     Comma,
 }
@@ -36,11 +36,14 @@ fn is_grouped(digits: &str, separator: impl Fn(char) -> bool) -> bool {
 }
 
 /// The decimal mark that `text` proves, if any: `1,5` and `1.234.567` do, `1,234` does not.
-pub(super) fn evidence(text: &str) -> Option<Mark> {
+pub(super) fn evidence(text: &str) -> Option<DecimalMark> {
     let digits = digits_of(text);
     let last = digits.chars().rfind(|c| matches!(c, '.' | ','))?;
-    let (same, other) =
-        if last == '.' { (Mark::Point, Mark::Comma) } else { (Mark::Comma, Mark::Point) };
+    let (same, other) = if last == '.' {
+        (DecimalMark::Point, DecimalMark::Comma)
+    } else {
+        (DecimalMark::Comma, DecimalMark::Point)
+    };
     match (digits.matches(last).count(), is_grouped(digits, |c| c == last)) {
         (1, false) => Some(same),
         (2.., true) => Some(other),
@@ -49,13 +52,13 @@ pub(super) fn evidence(text: &str) -> Option<Mark> {
 }
 
 /// `text` with a decimal point and no thousands separators. `mark` is what its column uses.
-pub(super) fn plain(text: &str, mark: Option<Mark>) -> Result<Cow<'_, str>> {
+pub(super) fn plain(text: &str, mark: Option<DecimalMark>) -> Result<Cow<'_, str>> {
     let digits = digits_of(text);
     if digits.is_empty() {
         return Ok(Cow::Borrowed(text));
     }
     let mark = match evidence(text).or(mark) {
-        Some(Mark::Comma) => ',',
+        Some(DecimalMark::Comma) => ',',
         None if digits.contains(',') => {
             return Err(Error::bad_input(format!(
                 "in {}, the comma may mark decimals or thousands",
@@ -76,18 +79,20 @@ pub(super) fn plain(text: &str, mark: Option<Mark>) -> Result<Cow<'_, str>> {
 }
 
 /// `text` without its separator if it is like `1.234` or `1,234`, for a count that has no fraction.
-pub(super) fn whole(text: &str, mark: Option<Mark>) -> Result<Cow<'_, str>> {
+pub(super) fn whole(text: &str, mark: Option<DecimalMark>) -> Result<Cow<'_, str>> {
     let separators = ['.', ','];
     if text.matches(separators).count() != 1 || !is_grouped(text, |c| separators.contains(&c)) {
         return Ok(Cow::Borrowed(text));
     }
     match (mark, text.contains('.')) {
-        (Some(Mark::Point), true) if text.ends_with(".000") => Ok(Cow::Borrowed(text)),
-        (Some(Mark::Point), true) | (Some(Mark::Comma), false) => Err(Error::bad_input(format!(
-            "in {}, the separator may mark decimals or thousands",
-            quoted(text)
-        ))
-        .help("write a whole number with no separator, or add a unit")),
+        (Some(DecimalMark::Point), true) if text.ends_with(".000") => Ok(Cow::Borrowed(text)),
+        (Some(DecimalMark::Point), true) | (Some(DecimalMark::Comma), false) => {
+            Err(Error::bad_input(format!(
+                "in {}, the separator may mark decimals or thousands",
+                quoted(text)
+            ))
+            .help("write a whole number with no separator, or add a unit"))
+        }
         _ => Ok(Cow::Owned(text.replace(separators, ""))),
     }
 }
@@ -156,9 +161,9 @@ mod tests {
             ("1.234.567,5 MB", None, "1234567.5 MB"),
             ("1,234,567", None, "1234567"),
             ("1\u{a0}234", None, "1234"),
-            ("1,234", Some(Mark::Comma), "1.234"),
-            ("1,234", Some(Mark::Point), "1234"),
-            ("1.234", Some(Mark::Comma), "1234"),
+            ("1,234", Some(DecimalMark::Comma), "1.234"),
+            ("1,234", Some(DecimalMark::Point), "1234"),
+            ("1.234", Some(DecimalMark::Comma), "1234"),
             ("1.234", None, "1.234"),
             ("12 34", None, "12 34"),
         ] {

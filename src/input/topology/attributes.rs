@@ -89,7 +89,7 @@ fn bits_in(unit: &str) -> Option<u64> {
 }
 
 /// A name without its letter case and punctuation: `Latency (ms)` is `latency_ms`.
-fn normal(name: &str) -> String {
+fn normalized(name: &str) -> String {
     name.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "")
 }
 
@@ -123,7 +123,7 @@ impl<'a> Keys<'a> {
         let mut keys = Self { xml, names_by_id: HashMap::new(), defaults: HashMap::new() };
         for key in children(xml.root(), "key") {
             let id = xml.require(key, "id")?;
-            let name = normal(key.attribute("attr.name").unwrap_or(id));
+            let name = normalized(key.attribute("attr.name").unwrap_or(id));
             if let Some(default) = children(key, "default").next() {
                 let defaults = keys.defaults.entry(key.attribute("for").unwrap_or("all"));
                 defaults.or_default().insert(name.clone(), Value::of(default));
@@ -140,7 +140,7 @@ impl<'a> Keys<'a> {
         let named = |data| {
             let id = self.xml.require(data, "key")?;
             // Files written by hand often use a name with no declaration.
-            let name = self.names_by_id.get(id).cloned().unwrap_or_else(|| normal(id));
+            let name = self.names_by_id.get(id).cloned().unwrap_or_else(|| normalized(id));
             Ok((name, Value::of(data)))
         };
         let own = children(element, "data").map(named).collect::<Result<_>>()?;

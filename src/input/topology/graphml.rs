@@ -28,7 +28,7 @@ pub(super) fn read(path: &Path, with_speeds: bool) -> Result<Graph> {
         ids: NameTable::default(),
         nodes: Vec::new(),
         links: IndexMap::new(),
-        tally: Tally::default(),
+        counts: EdgeCounts::default(),
     };
     children(element, "node").try_for_each(|node| reader.add_node(keys.attributes(node)?))?;
     if reader.nodes.is_empty() {
@@ -74,7 +74,7 @@ struct Merged {
 
 /// Counts of edges that `check` tells of.
 #[derive(Default)]
-struct Tally {
+struct EdgeCounts {
     self_loops: usize,
     bare_latencies: usize,
     directed: usize,
@@ -90,7 +90,7 @@ struct Reader<'a> {
     nodes: Vec<Attributes<'a>>,
     /// By their ends, the lower first.
     links: IndexMap<(usize, usize), Merged>,
-    tally: Tally,
+    counts: EdgeCounts,
 }
 
 impl<'a> Reader<'a> {
@@ -111,7 +111,7 @@ impl<'a> Reader<'a> {
         let from = self.end(edge.element, "source")?;
         let to = self.end(edge.element, "target")?;
         if from == to {
-            self.tally.self_loops += 1;
+            self.counts.self_loops += 1;
             return Ok(());
         }
         let latency = self.latency(edge, from, to)?;
@@ -120,9 +120,9 @@ impl<'a> Reader<'a> {
             Some(own) => matches!(own, "true" | "1"),
             None => self.graph.element.attribute("edgedefault") == Some("directed"),
         };
-        self.tally.directed += usize::from(is_directed);
-        self.tally.with_speed += usize::from(speed.is_some());
-        self.tally.without_speed += usize::from(speed.is_none());
+        self.counts.directed += usize::from(is_directed);
+        self.counts.with_speed += usize::from(speed.is_some());
+        self.counts.without_speed += usize::from(speed.is_none());
 
         let blank = Merged { latency, bundles: Default::default(), edges: [0; 2] };
         let link = self.links.entry((from.min(to), from.max(to))).or_insert(blank);
@@ -145,7 +145,7 @@ impl<'a> Reader<'a> {
     /// Coordinates come last, since some generators fill them with points on a plane.
     fn latency(&mut self, edge: &Attributes<'a>, from: usize, to: usize) -> Result<Latency> {
         if let Some(stated) = edge.latency(&self.graph)? {
-            self.tally.bare_latencies += usize::from(stated.lacks_unit);
+            self.counts.bare_latencies += usize::from(stated.lacks_unit);
             return Ok(Latency::Stated(stated.value));
         }
         if let Some(latency) = edge.latency_by_length(&self.graph)? {
@@ -215,20 +215,20 @@ impl<'a> Reader<'a> {
         if self.with_speeds {
             notes.push(format!(
                 "capacities: the speeds of {}",
-                counted(self.tally.with_speed, "edge")
+                counted(self.counts.with_speed, "edge")
             ));
         }
-        if self.tally.directed > 0 {
+        if self.counts.directed > 0 {
             notes.push(format!(
                 "{} taken to carry both ways",
-                counted(self.tally.directed, "directed edge")
+                counted(self.counts.directed, "directed edge")
             ));
         }
         notes
     }
 
     fn warnings(&self) -> Vec<String> {
-        let Tally { self_loops, bare_latencies, without_speed, .. } = self.tally;
+        let EdgeCounts { self_loops, bare_latencies, without_speed, .. } = self.counts;
         let parallel = self.links.values().map(|link| link.edges[0].max(link.edges[1]) - 1).sum();
         let unknown = self.count(|latency| latency == Latency::Unknown);
         let unrated = if self.with_speeds { without_speed } else { 0 };

@@ -3,7 +3,7 @@
 use super::position::{Axis, LATITUDE, LONGITUDE, Position};
 use super::{Bundle, Graph, Link, grouping};
 use crate::error::{Error, Result};
-use crate::input::table::{Column, Holds, Table, TableFile};
+use crate::input::table::{Column, ColumnType, Table, TableFile};
 use crate::limits;
 use crate::model::{NameTable, ServerId, Time};
 use crate::text::{counted, quoted, rounded, unguarded};
@@ -23,9 +23,9 @@ const SITE_NAMES: &[&str] = &[
 ];
 
 pub(crate) const COLUMNS: &[Column] = &[
-    Column { names: SITE_NAMES, required: false, holds: Holds::Text },
-    Column { names: LATITUDE.names, required: true, holds: Holds::Degrees },
-    Column { names: LONGITUDE.names, required: true, holds: Holds::Degrees },
+    Column { names: SITE_NAMES, required: false, kind: ColumnType::Text },
+    Column { names: LATITUDE.names, required: true, kind: ColumnType::Degrees },
+    Column { names: LONGITUDE.names, required: true, kind: ColumnType::Degrees },
 ];
 const SITE: usize = 0;
 const NORTH: usize = 1;

@@ -43,9 +43,9 @@ impl DateOrder {
     }
 }
 
-/// What the spelling of a date says about its order.
+/// What the format of a date says about its order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Spelling {
+pub(super) enum DateFormat {
     /// `2024-03-01` or `1 Mar 2024`.
     Clear(DateOrder),
     /// `01.03.2024`, which by custom has the day first.
@@ -60,7 +60,7 @@ pub(super) enum Spelling {
 pub(super) struct Date {
     /// In the order written.
     fields: [u32; 3],
-    pub spelling: Spelling,
+    pub format: DateFormat,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,9 +93,9 @@ pub(super) fn parse(text: &str) -> Option<(Option<Date>, Option<TimeOfDay>)> {
 impl Date {
     /// The order that a field above 12 proves.
     pub fn evidence(self) -> Option<DateOrder> {
-        match (self.spelling, self.fields) {
-            (Spelling::DayOrMonthFirst, [13..=31, 1..=12, _]) => Some(DateOrder::Day),
-            (Spelling::DayOrMonthFirst, [1..=12, 13..=31, _]) => Some(DateOrder::Month),
+        match (self.format, self.fields) {
+            (DateFormat::DayOrMonthFirst, [13..=31, 1..=12, _]) => Some(DateOrder::Day),
+            (DateFormat::DayOrMonthFirst, [1..=12, 13..=31, _]) => Some(DateOrder::Month),
             _ => None,
         }
     }
@@ -107,9 +107,9 @@ impl Date {
             | (DateOrder::Month, [month, day, year])
             | (DateOrder::Year, [year, month, day]) => (year, month, day),
         };
-        let year = match (self.spelling, year) {
-            (Spelling::ShortYear, ..70) => 2000 + year,
-            (Spelling::ShortYear, _) => 1900 + year,
+        let year = match (self.format, year) {
+            (DateFormat::ShortYear, ..70) => 2000 + year,
+            (DateFormat::ShortYear, _) => 1900 + year,
             _ => year,
         };
         let date =
@@ -169,7 +169,7 @@ impl<'a> Scanner<'a> {
         }
         if matches!(self.count_digits(), 8 | 14) {
             let fields = [self.number(4)?, self.number(2)?, self.number(2)?];
-            return Some(Date { fields, spelling: Spelling::Clear(DateOrder::Year) });
+            return Some(Date { fields, format: DateFormat::Clear(DateOrder::Year) });
         }
         // A month's name counts as having no digits.
         let mut fields = [0; 3];
@@ -182,16 +182,16 @@ impl<'a> Scanner<'a> {
             digits[at] = self.count_digits();
             fields[at] = self.name(&MONTHS).or_else(|| self.number(4))?;
         }
-        let spelling = match digits {
-            [4, 0..=2, 1..=2] => Spelling::Clear(DateOrder::Year),
-            [1..=2, 0, 4] => Spelling::Clear(DateOrder::Day),
-            [0, 1..=2, 4] => Spelling::Clear(DateOrder::Month),
-            [1..=2, 1..=2, 4] if separator.starts_with('.') => Spelling::Dotted,
-            [1..=2, 1..=2, 4] => Spelling::DayOrMonthFirst,
-            [1..=2, 0..=2, 2] => Spelling::ShortYear,
+        let format = match digits {
+            [4, 0..=2, 1..=2] => DateFormat::Clear(DateOrder::Year),
+            [1..=2, 0, 4] => DateFormat::Clear(DateOrder::Day),
+            [0, 1..=2, 4] => DateFormat::Clear(DateOrder::Month),
+            [1..=2, 1..=2, 4] if separator.starts_with('.') => DateFormat::Dotted,
+            [1..=2, 1..=2, 4] => DateFormat::DayOrMonthFirst,
+            [1..=2, 0..=2, 2] => DateFormat::ShortYear,
             _ => return None,
         };
-        Some(Date { fields, spelling })
+        Some(Date { fields, format })
     }
 
     /// Must use up the text.
@@ -247,8 +247,8 @@ mod tests {
 
     fn nanos(text: &str) -> Option<u64> {
         let (date, time) = parse(text)?;
-        let order = match date?.spelling {
-            Spelling::Clear(order) => order,
+        let order = match date?.format {
+            DateFormat::Clear(order) => order,
             _ => DateOrder::Day,
         };
         date?.at(order, time.unwrap_or_default()).map(|time| time.0)

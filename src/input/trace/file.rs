@@ -1,7 +1,7 @@
 //! What a user can say of a trace's file, and the columns that it may have.
 
 use super::date::DateOrder;
-use crate::input::table::{Column, Holds, TableFile};
+use crate::input::table::{Column, ColumnType, TableFile};
 use crate::model::{Time, quantity};
 
 pub(crate) const VIDEO_NAMES: &[&str] = &[
@@ -38,30 +38,30 @@ pub(crate) const COLUMNS: &[Column] = &[
             "date",
         ],
         required: true,
-        holds: Holds::Quantity(&quantity::TIME),
+        kind: ColumnType::Quantity(&quantity::TIME),
     },
-    Column { names: VIDEO_NAMES, required: true, holds: Holds::Text },
+    Column { names: VIDEO_NAMES, required: true, kind: ColumnType::Text },
     Column {
         names: &["station", "station_id", "base_station", "cell", "cell_id", "site", "site_id"],
         required: false,
-        holds: Holds::Text,
+        kind: ColumnType::Text,
     },
     Column {
         names: &["client", "client_id", "user", "user_id", "client_ip"],
         required: false,
-        holds: Holds::Text,
+        kind: ColumnType::Text,
     },
     Column {
         names: &["version", "bitrate"],
         required: false,
-        holds: Holds::Quantity(&quantity::BITRATE),
+        kind: ColumnType::Quantity(&quantity::BITRATE),
     },
     Column {
         names: &["size", "bytes", "size_bytes", "obj_size", "object_size"],
         required: false,
-        holds: Holds::Quantity(&quantity::SIZE),
+        kind: ColumnType::Quantity(&quantity::SIZE),
     },
-    Column { names: &["date"], required: false, holds: Holds::Number },
+    Column { names: &["date"], required: false, kind: ColumnType::Number },
 ];
 pub(super) const TIME: usize = 0;
 pub(super) const VIDEO: usize = 1;

@@ -1,9 +1,9 @@
 //! Reads a trace of requests, in either format, into a [`Recording`].
 
-mod collected;
+mod batcher;
 mod date;
 mod file;
-mod intake;
+mod interner;
 mod oracle;
 mod recorder;
 mod recording;

@@ -3,8 +3,8 @@
 use std::io::Read;
 use std::path::Path;
 
+use super::batcher::{Batcher, Id, Row};
 use super::file::TraceFile;
-use super::intake::{Id, Intake, Row};
 use super::recording::{Recording, Senders};
 use crate::error::{Error, Result};
 use crate::input::source::Reader;
@@ -63,11 +63,11 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
             .in_file(path)
             .help("leave out `columns` and `date_order`"));
     }
-    let recorder = Intake::record(path, |intake| read_records(file, reader, intake))?;
+    let recorder = Batcher::record(path, |batcher| read_records(file, reader, batcher))?;
     recorder.finish(path, Senders::Unknown, Vec::new())
 }
 
-fn read_records(file: &TraceFile, mut reader: Reader, intake: &mut Intake) -> Result<()> {
+fn read_records(file: &TraceFile, mut reader: Reader, batcher: &mut Batcher) -> Result<()> {
     let path = &file.table.path;
     let unit = file.time_unit.unwrap_or(Time::SECOND);
     let mut block = Vec::with_capacity(BLOCK_BYTES);
@@ -92,7 +92,7 @@ fn read_records(file: &TraceFile, mut reader: Reader, intake: &mut Intake) -> Re
             })?;
             let size = Some(Bytes(request.size.into()));
             let row = Row { line: number, time, size, sender: 0, version: 0 };
-            intake.push(Id::Number(request.id), row)?;
+            batcher.push(Id::Number(request.id), row)?;
         }
         if !rest.is_empty() {
             let left = counted(rest.len(), "byte");

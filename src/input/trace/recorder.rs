@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::collected::Collected;
+use super::interner::Interner;
 use super::recording::{CALENDAR_TIME, Recording, Senders};
 use super::spool::{Record, Spool, SpoolWriter};
 use crate::error::{Error, Result};
@@ -10,14 +10,14 @@ use crate::limits;
 use crate::model::{Bytes, Time};
 use crate::text::counted;
 
-/// How often one oddity occurs, and the line of the first.
+/// How often one anomaly occurs, and the line of the first.
 #[derive(Default)]
-struct Oddity {
+struct Anomaly {
     count: u64,
     first_line: u64,
 }
 
-impl Oddity {
+impl Anomaly {
     #[cold]
     fn note(&mut self, line: u64) {
         self.count += 1;
@@ -35,29 +35,29 @@ impl Oddity {
 
 /// Takes the rows of a trace in the order of its file.
 pub(super) struct Recorder {
-    pub videos: Collected,
-    pub senders: Collected,
-    pub versions: Collected,
+    pub videos: Interner,
+    pub senders: Interner,
+    pub versions: Interner,
     sizes: Vec<Bytes>,
     spool: SpoolWriter,
     span: (Time, Time),
-    late: Oddity,
-    resized: Oddity,
-    empty: Oddity,
+    late: Anomaly,
+    resized: Anomaly,
+    empty: Anomaly,
 }
 
 impl Recorder {
     pub fn new() -> Self {
         Self {
-            videos: Collected::new(&limits::VIDEOS),
-            senders: Collected::new(&limits::USERS),
-            versions: Collected::new(&limits::VERSION_SPELLINGS),
+            videos: Interner::new(&limits::VIDEOS),
+            senders: Interner::new(&limits::USERS),
+            versions: Interner::new(&limits::VERSION_SPELLINGS),
             sizes: Vec::new(),
             spool: SpoolWriter::new(),
             span: (Time::NEVER, Time::ZERO),
-            late: Oddity::default(),
-            resized: Oddity::default(),
-            empty: Oddity::default(),
+            late: Anomaly::default(),
+            resized: Anomaly::default(),
+            empty: Anomaly::default(),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Reads a trace that is a table.
 
+use super::batcher::{Batcher, Id, Row};
 use super::file::{BYTES, CLIENT, COLUMNS, STATION, TraceFile, VERSION, VIDEO};
-use super::intake::{Id, Intake, Row};
 use super::recording::{Recording, Senders};
 use super::times::{self, Times};
 use crate::error::Result;
@@ -18,7 +18,7 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
     };
     let path = &file.table.path;
     let recorder =
-        Intake::record(path, |intake| read_rows(file, &mut table, sender_column, intake))?;
+        Batcher::record(path, |batcher| read_rows(file, &mut table, sender_column, batcher))?;
     let mut recording = recorder.finish(path, senders, table.warnings())?;
     if recording.epoch == Time::ZERO {
         recording.warnings.extend(times::doubt(file, &table, recording.span));
@@ -38,7 +38,7 @@ fn read_rows(
     file: &TraceFile,
     table: &mut Table,
     sender_column: Option<usize>,
-    intake: &mut Intake,
+    batcher: &mut Batcher,
 ) -> Result<()> {
     let mut times = Times::new(file, table);
     let has_versions = table.has(VERSION);
@@ -53,23 +53,24 @@ fn read_rows(
         };
         let mut row = Row { line, time, size: None, sender: 0, version: 0 };
         if let Some(column) = sender_column {
-            row.sender = intake
+            row.sender = batcher
                 .senders
-                .see(table.filled(column)?, line)
+                .intern(table.filled(column)?, line)
                 .map_err(|error| table.blame(column, error))?;
         }
         if has_versions {
             let plain = table.version(VERSION)?;
-            row.version =
-                intake.versions.see(&plain, line).map_err(|error| table.blame(VERSION, error))?
-                    as u8;
+            row.version = batcher
+                .versions
+                .intern(&plain, line)
+                .map_err(|error| table.blame(VERSION, error))? as u8;
         }
         if has_sizes {
             let bare = table.bare_number(BYTES).and_then(|count| count.checked_mul(size_unit));
             let in_any_form = || table.bytes(BYTES, table.filled(BYTES)?);
             row.size = Some(Bytes(bare.map_or_else(in_any_form, Ok)?));
         }
-        intake.push(video, row)?;
+        batcher.push(video, row)?;
     }
     times.finish()
 }

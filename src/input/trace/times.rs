@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::date::{self, Date, DateOrder, Spelling, TimeOfDay};
+use super::date::{self, Date, DateFormat, DateOrder, TimeOfDay};
 use super::file::{COLUMNS, DATE, TIME, TraceFile};
 use super::recording::CALENDAR_TIME;
 use crate::error::{Error, Result};
@@ -77,18 +77,23 @@ impl<'a> Times<'a> {
                 "give every time an offset, or none",
             ));
         }
-        let order = match (date.spelling, self.file.date_order) {
-            (Spelling::Clear(order), _) | (_, Some(order)) => order,
-            (Spelling::Dotted, _) => DateOrder::Day,
-            (Spelling::ShortYear, _) => {
+        let order = match (date.format, self.file.date_order) {
+            (DateFormat::Clear(order), _) | (_, Some(order)) => order,
+            (DateFormat::Dotted, _) => DateOrder::Day,
+            (DateFormat::ShortYear, _) => {
                 return Err(refuse(
                     "has a two-digit year, which may be first or last",
                     SET_THE_ORDER,
                 ));
             }
-            (Spelling::DayOrMonthFirst, _) => self.proven_order(table, date)?.ok_or_else(|| {
-                refuse("may have the day or the month first, and no date settles it", SET_THE_ORDER)
-            })?,
+            (DateFormat::DayOrMonthFirst, _) => {
+                self.proven_order(table, date)?.ok_or_else(|| {
+                    refuse(
+                        "may have the day or the month first, and no date settles it",
+                        SET_THE_ORDER,
+                    )
+                })?
+            }
         };
         date.at(order, time.unwrap_or_default()).ok_or_else(|| {
             let error = refuse(

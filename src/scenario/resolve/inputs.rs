@@ -10,7 +10,7 @@ use crate::input::catalog::{self, Listing};
 use crate::input::ladder::{self, Ladder};
 use crate::input::movielens;
 use crate::input::plan::{self, SavedPlan};
-use crate::input::table::{Column, TableFile, Whereabouts};
+use crate::input::table::{Column, ColumnRef, TableFile};
 use crate::input::topology::{self, Topology, TopologyFile};
 use crate::input::trace::DateOrder;
 use crate::input::trace::Recording;
@@ -119,7 +119,7 @@ impl Inputs {
 fn table_file(field: &Field<'_>, known: &[Column]) -> Result<TableFile> {
     let path =
         if field.is_map() { field.require("file", "table.csv")?.path() } else { field.path() };
-    let mut columns: Vec<(String, Whereabouts)> = Vec::new();
+    let mut columns: Vec<(String, ColumnRef)> = Vec::new();
     let Some(given) = field.get("columns") else { return Ok(TableFile { path, columns }) };
     for (name, place) in given.entries() {
         let names = || known.iter().map(|column| column.names[0]);
@@ -129,8 +129,8 @@ fn table_file(field: &Field<'_>, known: &[Column]) -> Result<TableFile> {
             );
         }
         let is_required = |column: &Column| column.required && column.names[0] == name;
-        let whereabouts = match place.text().parse::<i64>() {
-            Ok(position @ 1..=10_000) => Whereabouts::Position(position as usize - 1),
+        let reference = match place.text().parse::<i64>() {
+            Ok(position @ 1..=10_000) => ColumnRef::Position(position as usize - 1),
             Ok(_) => {
                 return Err(place.refuse(
                     format!("there is no column {}", place.text()),
@@ -138,11 +138,11 @@ fn table_file(field: &Field<'_>, known: &[Column]) -> Result<TableFile> {
                 ));
             }
             Err(_) if place.text() == "none" && !known.iter().any(is_required) => {
-                Whereabouts::Nowhere
+                ColumnRef::Ignored
             }
-            Err(_) => Whereabouts::Header(place.name()?.to_owned()),
+            Err(_) => ColumnRef::Header(place.name()?.to_owned()),
         };
-        columns.push((name.to_owned(), whereabouts));
+        columns.push((name.to_owned(), reference));
     }
     Ok(TableFile { path, columns })
 }

@@ -9,15 +9,15 @@ use crate::model::NameTable;
 /// cache for far longer than a hash table does, and its unused pages take no memory.
 const SMALL_NUMBERS: usize = 1 << 22;
 
-pub(super) struct Collected {
+pub(super) struct Interner {
     names: NameTable,
-    /// One more than the position of each small number that `see_number` has seen.
+    /// One more than the position of each small number that `intern_number` has seen.
     by_small_number: Vec<u32>,
     first_lines: Vec<u64>,
     limit: &'static Limit,
 }
 
-impl Collected {
+impl Interner {
     pub fn new(limit: &'static Limit) -> Self {
         Self {
             names: NameTable::default(),
@@ -29,13 +29,13 @@ impl Collected {
 
     /// The position of `name`.
     #[inline(always)]
-    pub fn see(&mut self, name: &str, line: u64) -> Result<u32> {
+    pub fn intern(&mut self, name: &str, line: u64) -> Result<u32> {
         let position = self.names.intern(name);
         self.seen(position, line)
     }
 
     #[inline(always)]
-    pub fn see_number(&mut self, number: u64, line: u64) -> Result<u32> {
+    pub fn intern_number(&mut self, number: u64, line: u64) -> Result<u32> {
         let Some(small) = usize::try_from(number).ok().filter(|&small| small < SMALL_NUMBERS)
         else {
             let position = self.names.intern_number(number);
@@ -43,12 +43,12 @@ impl Collected {
         };
         match self.by_small_number.get(small) {
             Some(&known @ 1..) => Ok(known - 1),
-            _ => self.see_new_small_number(small, line),
+            _ => self.intern_new_small_number(small, line),
         }
     }
 
     #[inline(never)]
-    fn see_new_small_number(&mut self, number: usize, line: u64) -> Result<u32> {
+    fn intern_new_small_number(&mut self, number: usize, line: u64) -> Result<u32> {
         if self.by_small_number.is_empty() {
             self.by_small_number = vec![0; SMALL_NUMBERS];
         }

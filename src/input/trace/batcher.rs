@@ -6,7 +6,7 @@
 use std::path::Path;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use super::collected::Collected;
+use super::interner::Interner;
 use super::recorder::Recorder;
 use super::spool::Record;
 use crate::error::{Error, Result};
@@ -54,11 +54,11 @@ impl Batch {
         let mut names = self.text.as_str();
         for ((video, row), number) in self.videos.iter().zip(&self.rows).zip(&mut numbers) {
             let seen = match *video {
-                Video::Number(id) => recorder.videos.see_number(id, row.line),
+                Video::Number(id) => recorder.videos.intern_number(id, row.line),
                 Video::Named(length) => {
                     let name;
                     (name, names) = names.split_at(length);
-                    recorder.videos.see(name, row.line)
+                    recorder.videos.intern(name, row.line)
                 }
             };
             *number = seen.map_err(|error| error.key("video").at_line(path, row.line))?;
@@ -73,38 +73,38 @@ impl Batch {
     }
 }
 
-pub(super) struct Intake {
-    pub senders: Collected,
-    pub versions: Collected,
+pub(super) struct Batcher {
+    pub senders: Interner,
+    pub versions: Interner,
     batch: Batch,
     to_recorder: Sender<Batch>,
     emptied: Receiver<Batch>,
 }
 
-impl Intake {
-    /// Records the rows that `read` gives to the intake.
+impl Batcher {
+    /// Records the rows that `read` gives to the batcher.
     pub fn record(path: &Path, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<Recorder> {
         let (to_recorder, filled) = channel::<Batch>();
-        let (to_intake, emptied) = channel();
-        (0..SPARE_BATCHES).for_each(|_| _ = to_intake.send(Batch::default()));
+        let (to_batcher, emptied) = channel();
+        (0..SPARE_BATCHES).for_each(|_| _ = to_batcher.send(Batch::default()));
         std::thread::scope(|scope| {
             let recording = scope.spawn(move || {
                 let mut recorder = Recorder::new();
                 for mut batch in filled {
                     batch.record(path, &mut recorder)?;
-                    _ = to_intake.send(batch);
+                    _ = to_batcher.send(batch);
                 }
                 Ok(recorder)
             });
-            let mut intake = Self {
-                senders: Collected::new(&limits::USERS),
-                versions: Collected::new(&limits::VERSION_SPELLINGS),
+            let mut batcher = Self {
+                senders: Interner::new(&limits::USERS),
+                versions: Interner::new(&limits::VERSION_SPELLINGS),
                 batch: Batch::default(),
                 to_recorder,
                 emptied,
             };
-            let read = read(&mut intake).and_then(|()| intake.hand_over());
-            let Self { senders, versions, to_recorder, .. } = intake;
+            let read = read(&mut batcher).and_then(|()| batcher.hand_over());
+            let Self { senders, versions, to_recorder, .. } = batcher;
             drop(to_recorder);
             // A fault of the recorder's is in an earlier row, and is also why a hand-over fails.
             let mut recorder =
