@@ -107,6 +107,61 @@ fn what_had_to_be_assumed_is_a_warning() {
     assert_mentions(&check["warnings"].to_string(), &["periods differ", "period 2"]);
 }
 
+/// `DASH` with one more set of video.
+fn with_set(attributes: &str, descriptor: &str) -> String {
+    let set = format!(
+        "<AdaptationSet mimeType='video/mp4' {attributes}>{descriptor}\
+         <Representation bandwidth='300000'/></AdaptationSet></Period>"
+    );
+    DASH.replace("</Period>", &set)
+}
+
+fn role(tag: &str, value: &str) -> String {
+    format!("<{tag} schemeIdUri='urn:mpeg:dash:role:2011' value='{value}'/>")
+}
+
+#[test]
+fn video_that_is_not_the_main_content_is_left_out() {
+    let renditions = r#"#EXT-X-MEDIA:TYPE=VIDEO,GROUP-ID="v",NAME="Main",DEFAULT=YES,URI="low.m3u8"
+#EXT-X-MEDIA:TYPE=VIDEO,GROUP-ID="v",NAME="Signer",URI="sign.m3u8"
+"#;
+    let variant =
+        |rest: &str| format!("{HLS}{renditions}#EXT-X-STREAM-INF:BANDWIDTH=300000{rest}\n");
+    let thumbnails = "<EssentialProperty schemeIdUri='http://dashif.org/thumbnail_tile'/>";
+    for (manifest, warning) in [
+        (with_set("", &role("Role", "sign")), "role `sign`"),
+        (with_set("", &role("Role", "alternate")), "role `alternate`"),
+        (with_set("", &role("Role", "commentary")), "role `commentary`"),
+        (with_set("", &role("Accessibility", "sign")), "role `sign`"),
+        (with_set("maxPlayoutRate='8'", ""), "maxPlayoutRate"),
+        (with_set("maxPlayoutRate='2' frameRate='1/2'", ""), "maxPlayoutRate"),
+        (with_set("", thumbnails), "[]"),
+        (variant(",RESOLUTION=320x180\nsign.m3u8"), "alternative video"),
+        (variant(",RESOLUTION=320x180\nframes.m3u8"), "key frames"),
+        (variant("\naac.m3u8"), "audio"),
+        (variant(",RESOLUTION=320x180,CODECS=\"jpeg\"\ntiles.m3u8"), "[]"),
+    ] {
+        let check = checked(&manifest);
+        assert_eq!(check["summary"]["versions"], 3, "{manifest}");
+        assert_mentions(&check["warnings"].to_string(), &[warning]);
+    }
+}
+
+#[test]
+fn main_content_stays_whatever_else_is_said_of_it() {
+    for manifest in [
+        with_set("", &(role("Role", "main") + &role("Role", "caption"))),
+        with_set("", "<Role schemeIdUri='urn:mpeg:dash:stereoid:2011' value='l0'/>"),
+        with_set("maxPlayoutRate='1.0'", ""),
+        with_set("maxPlayoutRate='4' frameRate='30000/1001'", ""),
+    ] {
+        assert_eq!(checked(&manifest)["summary"]["versions"], 4, "{manifest}");
+    }
+    let only = with_set("maxPlayoutRate='8'", &role("Role", "sign"));
+    let only = format!("<MPD><Period>{}", &only[only.rfind("<AdaptationSet").unwrap()..]);
+    assert_eq!(checked(only)["summary"]["bitrates_bps"], json!([300_000]));
+}
+
 #[test]
 fn a_file_without_a_ladder_is_refused() {
     assert_refused("#EXTM3U\n#EXTINF:6,\n1.ts\n", &["ladder:2", "media playlist", "master"]);

@@ -1,9 +1,9 @@
 //! HLS master playlists (RFC 8216).
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
-use m3u8_rs::VariantStream;
+use m3u8_rs::{AlternativeMedia, AlternativeMediaType, MasterPlaylist, VariantStream};
 
 use super::{checked_bandwidth, has_video_codec};
 use crate::error::{Error, Result};
@@ -11,6 +11,10 @@ use crate::input::source;
 use crate::limits;
 
 const VARIANT_TAG: &str = "#EXT-X-STREAM-INF";
+const RENDITION_TAG: &str = "#EXT-X-MEDIA:";
+const I_FRAME_TAG: &str = "#EXT-X-I-FRAME-STREAM-INF:";
+/// Of thumbnails, which have a resolution as video does.
+const IMAGE_CODECS: [&str; 2] = ["jpeg", "png"];
 const MEDIA_TAGS: [&str; 2] = ["#EXTINF", "#EXT-X-TARGETDURATION"];
 
 /// A stream is listed once for each audio group that goes with it. Its lowest entry counts.
@@ -21,6 +25,7 @@ pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeS
             .in_file(path)
             .help("a playlist starts with `#EXTM3U`, and a manifest is XML"));
     }
+    let others = other_content(&text);
     let mut streams: HashMap<&str, u64> = HashMap::new();
     let mut has_described = false;
     let mut first_undescribed = None;
@@ -40,6 +45,8 @@ pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeS
         let uri = uri(lines.by_ref().map(|(_, line)| line)).map_err(here)?;
         match (&entry.resolution, &entry.codecs) {
             (None, Some(codecs)) if !has_video_codec(codecs) => continue,
+            (_, Some(codecs)) if IMAGE_CODECS.contains(&codecs.as_str()) => continue,
+            (None, None) if others.contains(uri) => {}
             (None, None) => first_undescribed = first_undescribed.or(Some(number)),
             _ => has_described = true,
         }
@@ -53,13 +60,50 @@ pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeS
             path.display()
         ));
     }
+    // A playlist with nothing else keeps them.
+    if streams.keys().any(|&uri| !others.contains(uri)) {
+        let count = streams.len();
+        streams.retain(|&uri, _| !others.contains(uri));
+        if streams.len() < count {
+            let what = "what is also listed as audio, key frames or an alternative video";
+            warnings.push(super::left_out(path, what));
+        }
+    }
     Ok(streams.into_values().collect())
+}
+
+/// The addresses that other tags show to hold something else than the main video.
+fn other_content(text: &str) -> HashSet<String> {
+    let mut others = HashSet::new();
+    let mut videos: Vec<AlternativeMedia> = Vec::new();
+    let tags = text.lines().map(str::trim);
+    let tags = tags.filter(|line| line.starts_with(RENDITION_TAG) || line.starts_with(I_FRAME_TAG));
+    for playlist in tags.filter_map(parse_tag) {
+        others.extend(playlist.variants.into_iter().map(|frames| frames.uri));
+        for rendition in playlist.alternatives {
+            match rendition.media_type {
+                AlternativeMediaType::Video => videos.push(rendition),
+                _ => others.extend(rendition.uri),
+            }
+        }
+    }
+    // Beside a group's default, its other videos are other cameras or a signer.
+    let defaults = videos.iter().filter(|video| video.default);
+    let groups: HashSet<&str> = defaults.clone().map(|video| video.group_id.as_str()).collect();
+    let main: HashSet<&String> = defaults.filter_map(|video| video.uri.as_ref()).collect();
+    let alternatives = videos.iter().filter(|video| groups.contains(video.group_id.as_str()));
+    let addresses = alternatives.filter_map(|video| video.uri.as_ref());
+    others.extend(addresses.filter(|uri| !main.contains(uri)).cloned());
+    others
+}
+
+fn parse_tag(line: &str) -> Option<MasterPlaylist> {
+    m3u8_rs::parse_master_playlist_res(format!("#EXTM3U\n{line}\n").as_bytes()).ok()
 }
 
 /// Given a whole playlist, the parser would pass over a faulty entry as an unknown tag.
 fn variant(line: &str) -> Result<VariantStream> {
-    let playlist = m3u8_rs::parse_master_playlist_res(format!("#EXTM3U\n{line}\n").as_bytes()).ok();
-    playlist.and_then(|mut playlist| playlist.variants.pop()).ok_or_else(|| {
+    parse_tag(line).and_then(|mut playlist| playlist.variants.pop()).ok_or_else(|| {
         Error::bad_input("cannot read this stream's attributes")
             .help(r#"write them like `BANDWIDTH=800000,RESOLUTION=640x360,CODECS="avc1.4d401e"`"#)
     })

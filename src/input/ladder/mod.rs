@@ -42,6 +42,14 @@ fn has_video_codec(codecs: &str) -> bool {
     codecs.to_ascii_lowercase().split(',').map(str::trim).any(is_video)
 }
 
+/// The warning for video that is not taken for a version.
+fn left_out(path: &Path, what: &str) -> String {
+    format!(
+        "{}: left out {what}; to count it, list the bitrates in `catalog.bitrates`",
+        path.display()
+    )
+}
+
 fn checked_bandwidth(bits: u64) -> Result<u64> {
     if bits == 0 {
         return Err(Error::bad_input("this video has a bandwidth of 0").help("give it in bit/s"));
