@@ -2,36 +2,28 @@
 
 use std::sync::Arc;
 
-use super::table::{Column, ColumnType, Table, TableFile};
-use super::trace::VIDEO_NAMES;
+use super::table::{Column, ColumnType, ColumnUsage, Table, TableFile};
+use super::trace::{VIDEO_ALIASES, VIDEO_NAMES};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::quantity;
 use crate::model::{Bytes, GenreId, Genres, NameTable, Names, Time};
 use crate::text::{counted, quoted};
 
+#[rustfmt::skip]
 pub(crate) const COLUMNS: &[Column] = &[
-    Column { names: VIDEO_NAMES, required: true, kind: ColumnType::Text },
-    Column {
-        names: &["duration", "duration_s", "seconds", "length"],
-        required: false,
-        kind: ColumnType::Quantity(&quantity::TIME),
-    },
-    Column {
-        names: &["genres", "genre", "category", "categories"],
-        required: false,
-        kind: ColumnType::Text,
-    },
-    Column {
-        names: &["weight", "popularity", "views", "view_count"],
-        required: false,
-        kind: ColumnType::Number,
-    },
-    Column {
-        names: &["sizes", "size", "bytes"],
-        required: false,
-        kind: ColumnType::Quantity(&quantity::SIZE),
-    },
+    Column::required(VIDEO_NAMES, ColumnType::Text).or(VIDEO_ALIASES),
+    Column::optional(
+        &["duration", "duration_s", "seconds", "length"],
+        ColumnType::Quantity(&quantity::TIME),
+    ).or(&["video_duration", "video_length", "runtime", "running_time"]),
+    Column::optional(&["genres", "genre", "category", "categories"], ColumnType::Text),
+    Column::optional(&["weight", "popularity", "views", "view_count"], ColumnType::Number).or(&[
+        "num_views", "total_views", "plays", "play_count", "watch_count", "requests",
+        "request_count", "hits", "probability",
+    ]),
+    Column::optional(&["sizes", "size", "bytes"], ColumnType::Quantity(&quantity::SIZE))
+        .or(&["file_size", "video_size", "content_size", "content_length"]),
 ];
 const VIDEO: usize = 0;
 const DURATION: usize = 1;
@@ -41,6 +33,8 @@ const SIZES: usize = 4;
 
 /// The headers of a weight that is a count.
 const VIEWS: [&str; 2] = ["views", "view_count"];
+/// Few catalogs have a longer median, so beyond it a bare number is likely milliseconds or bytes.
+const LONGEST_USUAL: Time = Time(4 * 3_600 * Time::SECOND.0);
 /// What spreadsheets call the row that adds up the others.
 const TOTALS: [&str; 5] = ["total", "totals", "grand total", "subtotal", "sum"];
 
@@ -56,6 +50,7 @@ pub(crate) struct Listing {
     pub weights: Option<Arc<[f64]>>,
     /// The first line without a duration, if the file has that column.
     pub line_without_duration: Option<u64>,
+    pub usage: ColumnUsage,
     pub warnings: Vec<String>,
 }
 
@@ -69,6 +64,7 @@ impl Listing {
             genres: Arc::default(),
             weights: None,
             line_without_duration: None,
+            usage: ColumnUsage::default(),
             warnings: Vec::new(),
         }
     }
@@ -81,7 +77,8 @@ pub(crate) fn read(file: &TableFile) -> Result<Listing> {
     let mut weights = Vec::new();
     let mut listing = Listing::of_names(Names::Numbered(0));
     let mut last_line = 0;
-    let counts_views = VIEWS.iter().any(|name| table.is_headed(WEIGHT, name));
+    let counts_views = VIEWS.iter().any(|name| table.is_headed(WEIGHT, name))
+        || (table.is_by_alias(WEIGHT) && !table.is_headed(WEIGHT, "probability"));
     while table.advance()? {
         last_line = table.line();
         let name = table.filled(VIDEO)?;
@@ -125,13 +122,47 @@ pub(crate) fn read(file: &TableFile) -> Result<Listing> {
             .in_file(&file.path)
             .help("give some video a weight above zero, and none an enormous one"));
     }
+    let mut warnings = table.warnings();
+    let unclear =
+        [unclear_durations(&table, &listing.durations), unclear_weights(&table, &weights)];
+    warnings
+        .extend(unclear.iter().flatten().map(|text| format!("{}: {text}", file.path.display())));
     let weights = table.has(WEIGHT).then(|| weights.into());
     Ok(Listing {
         names: names.into(),
         genres: Arc::new(genres),
         weights,
-        warnings: table.warnings(),
+        usage: table.usage(),
+        warnings,
         ..listing
+    })
+}
+
+/// Bare numbers are seconds, but a `runtime` is often minutes, and a `length` bytes.
+fn unclear_durations(table: &Table, durations: &[Option<Time>]) -> Option<String> {
+    let position = table.position(DURATION).filter(|_| table.unit(DURATION).is_none())?;
+    let is_bare = |cell: &str| !cell.contains(|it: char| it.is_alphabetic() || it == ':');
+    let long = durations.iter().flatten().filter(|&&duration| duration > LONGEST_USUAL).count();
+    let is_suspect = table.is_by_alias(DURATION) || 2 * long > durations.len();
+    let example = table.sample(position).next().filter(|cell| is_suspect && is_bare(cell))?;
+    Some(format!(
+        "read {} in column {} as seconds; to be sure, put the unit in the header, as in \
+         `duration_s`, `duration_ms` or `duration_min`",
+        quoted(example),
+        quoted(&table.label(position))
+    ))
+}
+
+/// Ranks taken for weights make the most popular video the least.
+fn unclear_weights(table: &Table, weights: &[f64]) -> Option<String> {
+    let is_vague = table.is_headed(WEIGHT, "popularity") && !table.is_given(WEIGHT);
+    let mut sorted = is_vague.then(|| weights.to_vec())?;
+    sorted.sort_by(f64::total_cmp);
+    let are_ranks = sorted.iter().zip(1_u32..).all(|(&weight, rank)| weight == f64::from(rank));
+    (are_ranks && sorted.len() > 3).then(|| {
+        "`popularity` looks like a rank, but is read as a weight, so 1 is the least popular; \
+         leave it out with `columns: {weight: none}`, or confirm with `columns: {weight: popularity}`"
+            .to_owned()
     })
 }
 

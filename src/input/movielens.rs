@@ -14,8 +14,8 @@ use crate::limits;
 use crate::model::{Genres, NameTable};
 
 const COLUMNS: &[Column] = &[
-    Column { names: &["movieId"], required: true, kind: ColumnType::Number },
-    Column { names: &["genres"], required: true, kind: ColumnType::Text },
+    Column::required(&["movieId"], ColumnType::Number),
+    Column::required(&["genres"], ColumnType::Text),
 ];
 const MOVIE: usize = 0;
 const GENRES: usize = 1;

@@ -5,24 +5,30 @@ use serde_json::Value as Json;
 
 use super::source;
 use super::table::{Column, ColumnType, Table, TableFile};
-use super::trace::VIDEO_NAMES;
+use super::trace::{VIDEO_ALIASES, VIDEO_NAMES};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::quantity;
 
 pub(crate) const COLUMNS: &[Column] = &[
-    Column {
-        names: &["server", "server_id", "node", "cache"],
-        required: true,
-        kind: ColumnType::Text,
-    },
-    Column { names: VIDEO_NAMES, required: true, kind: ColumnType::Text },
-    Column {
-        names: &["version", "bitrate"],
-        required: true,
-        kind: ColumnType::Quantity(&quantity::BITRATE),
-    },
+    Column::required(&["server", "server_id", "node", "cache"], ColumnType::Text).or(&[
+        "server_name",
+        "node_id",
+        "cache_id",
+        "edge",
+        "edge_id",
+    ]),
+    Column::required(VIDEO_NAMES, ColumnType::Text).or(VIDEO_ALIASES),
+    Column::required(&["version", "bitrate"], ColumnType::Quantity(&quantity::BITRATE)).or(&[
+        "rendition",
+        "representation",
+        "variant",
+        "quality",
+    ]),
 ];
+const SERVER: usize = 0;
+const VIDEO: usize = 1;
+const VERSION: usize = 2;
 
 /// The newest format of `mecsim plan` that this release reads.
 const SCHEMA: u64 = 1;
@@ -37,11 +43,14 @@ pub(crate) struct Row {
     pub place: String,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct SavedPlan {
     /// Empty for a table.
     pub policy: String,
     pub rows: Vec<Row>,
+    /// Of a table.
+    pub version_header: Option<String>,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Deserialize)]
@@ -72,9 +81,9 @@ pub(crate) fn read(file: &TableFile) -> Result<Vec<SavedPlan>> {
     let mut table = Table::open(file, COLUMNS)?;
     let mut rows = Vec::new();
     while table.advance()? {
-        let server = table.filled(0)?.to_owned();
-        let video = table.filled(1)?.to_owned();
-        let version = table.version(2)?.into_owned();
+        let server = table.filled(SERVER)?.to_owned();
+        let video = table.filled(VIDEO)?.to_owned();
+        let version = table.version(VERSION)?.into_owned();
         rows.push(Row {
             server,
             video,
@@ -82,7 +91,8 @@ pub(crate) fn read(file: &TableFile) -> Result<Vec<SavedPlan>> {
             place: format!("{}:{}", file.path.display(), table.line()),
         });
     }
-    Ok(vec![SavedPlan { policy: String::new(), rows }])
+    let version_header = table.header(VERSION).map(str::to_owned);
+    Ok(vec![SavedPlan { policy: String::new(), rows, version_header, warnings: table.warnings() }])
 }
 
 fn from_json(text: &str, file: &TableFile) -> Result<Vec<SavedPlan>> {
@@ -115,6 +125,7 @@ fn from_json(text: &str, file: &TableFile) -> Result<Vec<SavedPlan>> {
     let plan = |plan: JsonPlan| SavedPlan {
         policy: plan.policy,
         rows: plan.placement.into_iter().zip(1..).map(row).collect(),
+        ..SavedPlan::default()
     };
     Ok(document.plans.into_iter().map(plan).collect())
 }

@@ -35,6 +35,11 @@ const COLUMNS: Key = key(
     Open(&Text),
     "Where each column is: its header, its position from 1, or `none`.",
 );
+const VERSION_UNIT: Key = key(
+    "version_unit",
+    Text,
+    "What a bare number in the version column counts: position, bps, kbps or Mbps.",
+);
 const TABLE: Shape = Either(&[Path, Map(&[FILE, COLUMNS])]);
 
 #[rustfmt::skip]
@@ -149,6 +154,7 @@ const WORKLOAD: &[Key] = &[
         COLUMNS,
         key("time_unit", Text,
             "What a number in the time column counts: s, ms, us, ns, min, h or day.").or("s"),
+        VERSION_UNIT,
         key("date_order", Choice(|| DateOrder::ALL.map(DateOrder::name).to_vec()),
             "How to read a date such as 01/03/2024. By default the file must show it."),
         key("format", Choice(|| TraceFormat::ALL.map(TraceFormat::name).to_vec()),
@@ -177,6 +183,7 @@ const POLICY: &[Key] = &[
     key("placement", Either(&[PLACEMENT, Map(&[
         FILE,
         COLUMNS,
+        VERSION_UNIT,
         key("policy", Text, "Whose plan to take, if the file has several."),
     ])]), "What fills the caches ahead of time: an algorithm, or a saved plan."),
     key("recommend", Quantity("0.8"),

@@ -13,6 +13,7 @@ mod docs;
 mod event_trace;
 mod evictions;
 mod greedy;
+mod inputs;
 mod knapsack;
 mod ladders;
 mod limits;

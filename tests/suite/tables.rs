@@ -1,9 +1,13 @@
 //! Tables and traces as people save them give the same result as clean ones.
 
+mod clocks;
 mod dates;
+mod defaults;
 mod headers;
 mod oracle;
 mod profile;
+mod rows;
+mod versions;
 
 use std::io::Write;
 
@@ -37,6 +41,24 @@ fn replaying(contents: impl AsRef<[u8]>, keys: Value) -> Sandbox {
 #[track_caller]
 fn requests(contents: impl AsRef<[u8]>, keys: Value) -> String {
     replaying(contents, keys).stdout(&["workload", "s.yaml"])
+}
+
+/// What `check` warns of in a trace that it accepts.
+#[track_caller]
+fn warnings(contents: impl AsRef<[u8]>, keys: Value) -> String {
+    warnings_of(&replaying(contents, keys), &["s.yaml"])
+}
+
+#[track_caller]
+pub fn warnings_of(sandbox: &Sandbox, args: &[&str]) -> String {
+    let finished = sandbox.mecsim(&[&["check"], args].concat());
+    assert_eq!(finished.status, Some(0), "{}", finished.stderr);
+    finished.stderr
+}
+
+/// A header, and twelve rows made from their numbers.
+fn table(header: &str, row: impl Fn(u64) -> String) -> String {
+    (0..12).fold(format!("{header}\n"), |text, number| text + &row(number) + "\n")
 }
 
 #[track_caller]

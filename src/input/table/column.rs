@@ -5,6 +5,8 @@ use crate::model::quantity::Dimension;
 pub(crate) struct Column {
     /// Its own name first, then other headers that mean the same, best first.
     pub names: &'static [&'static str],
+    /// Headers that usually mean the same. They count only where the table has none of `names`.
+    aliases: &'static [&'static str],
     pub required: bool,
     pub kind: ColumnType,
 }
@@ -23,7 +25,7 @@ pub(crate) enum ColumnType {
 const PERIODS: [&str; 5] = ["minute", "hour", "day", "week", "year"];
 
 /// A header without its letter case, spaces and punctuation: `Video ID` is `video_id`.
-pub(super) fn normalized(header: &str) -> String {
+pub(crate) fn normalized(header: &str) -> String {
     header
         .chars()
         .filter(|character| character.is_alphanumeric())
@@ -37,6 +39,22 @@ pub(super) fn positions_of(name: &str, header: &[String]) -> Vec<usize> {
 }
 
 impl Column {
+    pub const fn required(names: &'static [&'static str], kind: ColumnType) -> Self {
+        Self { names, aliases: &[], required: true, kind }
+    }
+
+    pub const fn optional(names: &'static [&'static str], kind: ColumnType) -> Self {
+        Self { names, aliases: &[], required: false, kind }
+    }
+
+    pub const fn or(self, aliases: &'static [&'static str]) -> Self {
+        Self { aliases, ..self }
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.names[0]
+    }
+
     pub(super) fn is_numeric(&self) -> bool {
         !matches!(self.kind, ColumnType::Text)
     }
@@ -45,16 +63,35 @@ impl Column {
         self.names.iter().any(|own| normalized(own) == normalized(name))
     }
 
-    /// The positions in `header` of each name that it has there, best first. Those with a unit
-    /// come last, since `time_hour` beside `timestamp` is only a part of the time.
+    /// The positions in `header` of each name that it has there, best first. The aliases of an
+    /// optional column are left out, since they must not decide which line is the header.
     pub(super) fn candidates(&self, header: &[String]) -> Vec<Vec<usize>> {
-        let name = |cell: &String| self.split_unit(cell).map(|(name, _)| name.to_owned());
+        let mut found = self.find(self.names, header);
+        if self.required {
+            found.extend(self.by_alias(header));
+        }
+        found
+    }
+
+    pub(super) fn by_alias(&self, header: &[String]) -> Vec<Vec<usize>> {
+        self.find(self.aliases, header)
+    }
+
+    /// Headers with a unit come last, since `time_hour` beside `timestamp` is only a part of the time.
+    fn find(&self, names: &[&str], header: &[String]) -> Vec<Vec<usize>> {
+        let name = |cell: &String| self.split_unit(cell).map_or("", |(name, _)| name).to_owned();
         let without_units: Vec<String> =
-            header.iter().map(|cell| name(cell).unwrap_or_default()).collect();
-        let plain = self.names.iter().map(|name| positions_of(name, header));
+            header.iter().map(|cell| normalized(&name(cell))).collect();
+        let whole: Vec<String> = header.iter().map(|cell| normalized(cell)).collect();
+        let names: Vec<String> = names.iter().map(|name| normalized(name)).collect();
+        let plain =
+            names.iter().map(|name| (0..whole.len()).filter(|&at| whole[at] == *name).collect());
         // One quantity may stand there in two units, and either will do.
-        let first = |name: &&str| positions_of(name, &without_units).into_iter().take(1).collect();
-        plain.chain(self.names.iter().map(first)).filter(|found| !found.is_empty()).collect()
+        let first = |name| without_units.iter().position(|cell| cell == name).into_iter().collect();
+        plain
+            .chain(names.iter().map(first))
+            .filter(|found: &Vec<usize>| !found.is_empty())
+            .collect()
     }
 
     /// Whether `header` is one of its names before a bracket, as `Size (Mb)` is.
@@ -97,8 +134,7 @@ mod tests {
     #[test]
     fn a_unit_is_the_last_word_of_a_header() {
         let scale = |dimension, header| {
-            let column =
-                Column { names: &["time"], required: true, kind: ColumnType::Quantity(dimension) };
+            let column = Column::required(&["time"], ColumnType::Quantity(dimension));
             column.split_unit(header).map(|(_, scale)| scale)
         };
         for header in [

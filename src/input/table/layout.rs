@@ -1,20 +1,14 @@
 //! Works out from the start of a table its delimiter, its header and its decimal mark.
 
-use std::cmp::Reverse;
-
-use super::column::positions_of;
+use super::header::{HeaderMatcher, required_names};
+use super::line::{Line, is_border, starts_like_comment};
 use super::numbers::{self, DecimalMark};
-use super::split::{Cells, SPACES};
+use super::split::Cells;
 use super::{Column, ColumnRef, ColumnType, TableFile};
 use crate::error::{Error, Result};
-use crate::text::{quoted, suggest};
 
 pub(super) const SAMPLE_BYTES: usize = 64 * 1024;
 const SAMPLE_LINES: usize = 400;
-/// How far down a header may stand, comments aside.
-const MOST_TITLE_LINES: usize = 30;
-/// Earlier ones win ties: a file with semicolons may have decimal commas as well.
-const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', SPACES];
 
 pub(super) struct Layout {
     pub delimiter: u8,
@@ -25,51 +19,17 @@ pub(super) struct Layout {
     pub units: Vec<Option<u64>>,
     /// Empty if there is none.
     pub header: Vec<String>,
-    pub doubts: Vec<String>,
+    /// For each column, whether the user said where it is or that there is none.
+    pub is_given: Vec<bool>,
+    /// For each column, whether it is optional and was found by an alias.
+    pub is_by_alias: Vec<bool>,
+    /// The first rows.
+    sample: Vec<Vec<String>>,
     /// The lines before the first row.
     pub skipped_lines: usize,
     /// Those of them that might be mistaken for rows, by line number.
     pub titles: Vec<(usize, String)>,
     starts_with_name: bool,
-}
-
-/// A line that is not blank, with its number from 1.
-#[derive(Clone, Copy)]
-struct Line<'a> {
-    number: usize,
-    text: &'a str,
-}
-
-impl Line<'_> {
-    fn is_comment(&self) -> bool {
-        starts_like_comment(self.text)
-    }
-
-    /// NumPy and others write their header as a comment, so the `#` is left out, as is the word
-    /// that W3C logs put after it.
-    fn cells(&self, delimiter: u8) -> Vec<String> {
-        Cells::of_line(self.text.trim_start_matches('#').trim_start_matches("Fields:"), delimiter)
-    }
-}
-
-/// Whether `text` starts like a comment or a Markdown fence. A spreadsheet's error is a cell.
-#[inline]
-fn starts_like_comment(text: &str) -> bool {
-    const ERRORS: [&str; 9] =
-        ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!", "ERROR!"];
-    match text.strip_prefix('#') {
-        Some(rest) => !ERRORS.iter().any(|error| rest.starts_with(error)),
-        None => text.starts_with("```"),
-    }
-}
-
-/// A rule as Markdown and database shells draw one, or psql's last line.
-fn is_border(line: &str) -> bool {
-    let count = line.strip_suffix(" rows)").or(line.strip_suffix(" row)"));
-    count
-        .and_then(|count| count.strip_prefix('('))
-        .is_some_and(|count| count.parse::<u64>().is_ok())
-        || (line.contains("--") && line.chars().all(|character| "-|+: ".contains(character)))
 }
 
 impl Layout {
@@ -87,10 +47,7 @@ impl Layout {
         let given: Vec<Option<&ColumnRef>> = columns
             .iter()
             .map(|column| {
-                file.columns
-                    .iter()
-                    .find(|(name, _)| name == column.names[0])
-                    .map(|(_, place)| place)
+                file.columns.iter().find(|(name, _)| name == column.name()).map(|(_, place)| place)
             })
             .collect();
         let matcher = HeaderMatcher { columns, given };
@@ -113,20 +70,18 @@ impl Layout {
         if above.last().is_some_and(|row| row.number == layout.skipped_lines && is_title(&row)) {
             layout.header.clear();
         }
-        layout.find_marks(columns, below);
-        let unit = |(column, &at): (&Column, &Option<usize>)| {
-            column.split_unit(layout.header.get(at?)?).map(|(_, scale)| scale)
-        };
-        layout.units = columns.iter().zip(&layout.positions).map(unit).collect();
-        layout.doubts = matcher.doubts(&layout);
+        layout.sample = below.iter().map(|row| row.cells(layout.delimiter)).collect();
+        layout.is_given = matcher.given.iter().map(Option::is_some).collect();
         layout.starts_with_name = columns
             .iter()
             .zip(&layout.positions)
             .any(|(column, &at)| at == Some(0) && !column.is_numeric());
+        layout.find_formats(columns);
+        layout.find_aliases(columns, &file.defaulted);
         Ok(layout)
     }
 
-    fn new(
+    pub fn new(
         delimiter: u8,
         header: &[String],
         width: usize,
@@ -140,20 +95,65 @@ impl Layout {
             marks: Vec::new(),
             units: Vec::new(),
             header: header.to_vec(),
-            doubts: Vec::new(),
+            is_given: Vec::new(),
+            is_by_alias: Vec::new(),
+            sample: Vec::new(),
             skipped_lines,
             titles: Vec::new(),
             starts_with_name: false,
         }
     }
 
+    /// Aliases come last, and so change nothing in how the other columns are read.
+    fn find_aliases(&mut self, columns: &[Column], defaulted: &[&str]) {
+        self.is_by_alias = vec![false; columns.len()];
+        for (index, column) in columns.iter().enumerate() {
+            let is_settled = self.is_given[index] || defaulted.contains(&column.name());
+            if is_settled || self.positions[index].is_some() {
+                continue;
+            }
+            let mut found = column.by_alias(&self.header).into_iter().flatten();
+            if let Some(position) = found.find(|&position| self.is_unread(position)) {
+                self.place(columns, index, position);
+                self.is_by_alias[index] = true;
+            }
+        }
+    }
+
+    /// Reads a column from another position, and leaves the formats of the rest as they are.
+    pub fn place(&mut self, columns: &[Column], column: usize, position: usize) {
+        self.positions[column] = Some(position);
+        let mut marks = std::mem::take(&mut self.marks);
+        self.find_formats(columns);
+        marks[column] = self.marks[column];
+        self.marks = marks;
+    }
+
+    /// The filled cells at `position` in the first rows.
+    pub fn sample(&self, position: usize) -> impl Iterator<Item = &str> {
+        let cells = self.sample.iter().filter_map(move |row| row.get(position));
+        cells.map(String::as_str).filter(|cell| !cell.is_empty())
+    }
+
+    /// Whether `position` holds something that no column takes.
+    pub fn is_unread(&self, position: usize) -> bool {
+        !self.positions.contains(&Some(position)) && self.sample(position).next().is_some()
+    }
+
+    fn find_formats(&mut self, columns: &[Column]) {
+        self.find_marks(columns);
+        let unit = |(column, &at): (&Column, &Option<usize>)| {
+            column.split_unit(self.header.get(at?)?).map(|(_, scale)| scale)
+        };
+        self.units = columns.iter().zip(&self.positions).map(unit).collect();
+    }
+
     /// A column's own numbers decide its mark; failing that, the table's; failing that, semicolons
     /// between the cells mean that the comma was taken.
-    fn find_marks(&mut self, columns: &[Column], rows: &[Line<'_>]) {
-        let rows: Vec<Vec<String>> = rows.iter().map(|row| row.cells(self.delimiter)).collect();
+    fn find_marks(&mut self, columns: &[Column]) {
         let cells = |column: usize| {
             let position = self.positions[column].filter(|_| columns[column].is_numeric());
-            rows.iter().filter_map(move |row| row.get(position?))
+            self.sample.iter().filter_map(move |row| row.get(position?))
         };
         let own: Vec<Option<DecimalMark>> = (0..columns.len())
             .map(|column| match columns[column].kind {
@@ -187,215 +187,5 @@ impl Layout {
         let is_row =
             self.starts_with_name && self.width > 1 && line[1..].starts_with(char::is_alphanumeric);
         is_row && Cells::of_line(line, self.delimiter).len() == self.width
-    }
-}
-
-struct HeaderMatcher<'a> {
-    columns: &'a [Column],
-    given: Vec<Option<&'a ColumnRef>>,
-}
-
-fn required_names(columns: &[Column]) -> String {
-    let names: Vec<String> = columns
-        .iter()
-        .filter(|column| column.required)
-        .map(|column| quoted(column.names[0]))
-        .collect();
-    format!("a header with {}", names.join(" and "))
-}
-
-fn is_numeric(cell: &str) -> bool {
-    cell.trim_start_matches(['-', '+', '.', '[']).starts_with(|first: char| first.is_ascii_digit())
-}
-
-impl HeaderMatcher<'_> {
-    fn needs_no_header(&self) -> bool {
-        let placed = |(column, given): (&Column, &Option<&ColumnRef>)| match given {
-            Some(place) => !matches!(place, ColumnRef::Header(_)),
-            None => !column.required,
-        };
-        self.columns.iter().zip(&self.given).all(placed)
-    }
-
-    /// The positions among `header` of the best name that `column` goes by.
-    fn named(&self, column: usize, header: &[String]) -> Vec<usize> {
-        match self.given[column] {
-            Some(ColumnRef::Header(name)) => positions_of(name, header),
-            Some(ColumnRef::Ignored) => Vec::new(),
-            _ => self.columns[column].candidates(header).into_iter().next().unwrap_or_default(),
-        }
-    }
-
-    /// Where a number that the table needs has two likely columns, or another's was passed over.
-    fn doubts(&self, layout: &Layout) -> Vec<String> {
-        let doubt = |index: usize| {
-            let column = &self.columns[index];
-            let taken = layout.positions[index]?;
-            let mut others = column.candidates(&layout.header).into_iter().flatten();
-            let other = others.find(|&at| !layout.positions.contains(&Some(at)))?;
-            (column.required && column.is_numeric() && self.given[index].is_none()).then(|| {
-                let [taken, other] = [taken, other].map(|at| quoted(&layout.header[at]));
-                let name = column.names[0];
-                format!(
-                    "took {taken} for the {name}, and not {other}; name it in `columns` to be sure"
-                )
-            })
-        };
-        let passed_over = |index: usize| {
-            let is_absent = layout.positions[index].is_none() && self.given[index].is_none();
-            let cell =
-                layout.header.iter().find(|cell| self.columns[index].is_qualified_in(cell))?;
-            is_absent.then(|| format!("left out {}, whose unit is not known", quoted(cell)))
-        };
-        (0..self.columns.len())
-            .filter_map(|index| doubt(index).or_else(|| passed_over(index)))
-            .collect()
-    }
-
-    fn matches(&self, header: &[String]) -> usize {
-        (0..self.columns.len()).filter(|&column| !self.named(column, header).is_empty()).count()
-    }
-
-    /// The first column that must be in `header` and is not.
-    fn missing(&self, header: &[String]) -> Option<usize> {
-        (0..self.columns.len()).find(|&column| match self.given[column] {
-            Some(&ColumnRef::Position(position)) => position >= header.len(),
-            Some(ColumnRef::Ignored) => false,
-            given => {
-                (given.is_some() || self.columns[column].required)
-                    && self.named(column, header).is_empty()
-            }
-        })
-    }
-
-    /// The line and delimiter that name most columns, among those that `accept` allows.
-    fn likeliest_header<'l>(
-        &self,
-        lines: &[Line<'l>],
-        accept: impl Fn(&[String]) -> bool,
-    ) -> Option<(Line<'l>, u8, Vec<String>)> {
-        let last =
-            lines.iter().filter(|line| !line.is_comment()).take(MOST_TITLE_LINES).last()?.number;
-        let readings = lines
-            .iter()
-            .take_while(|line| line.number <= last)
-            .flat_map(|&line| DELIMITERS.map(|delimiter| (line, delimiter, line.cells(delimiter))));
-        readings.filter(|(_, _, cells)| accept(cells)).min_by_key(|(line, delimiter, cells)| {
-            // With one column there is nothing to split at, and a comma is the safest guess.
-            (
-                Reverse(self.matches(cells)),
-                line.is_comment(),
-                *delimiter == SPACES,
-                Reverse(cells.len()),
-                line.number,
-                *delimiter != b',',
-            )
-        })
-    }
-
-    fn by_header(&self, lines: &[Line<'_>]) -> Result<Option<Layout>> {
-        let complete = |cells: &[String]| self.missing(cells).is_none() && self.matches(cells) > 0;
-        let Some((line, delimiter, header)) =
-            self.likeliest_header(lines, complete).filter(|_| !self.needs_no_header())
-        else {
-            return Ok(None);
-        };
-        let positions = self
-            .positions(&header)
-            .map_err(|error| error.excerpt(line.number as u64, line.text))?;
-        Ok(Some(Layout::new(delimiter, &header, header.len(), positions, line.number)))
-    }
-
-    /// What the user placed comes first; a header that they gave to one column names no other.
-    fn positions(&self, header: &[String]) -> Result<Vec<Option<usize>>> {
-        let mut positions = Vec::new();
-        for (column, given) in self.given.iter().enumerate() {
-            positions.push(match (given, &self.named(column, header)[..]) {
-                (Some(ColumnRef::Position(position)), _) | (_, [position]) => Some(*position),
-                (_, []) => None,
-                (_, [first, ..]) => {
-                    return Err(Error::bad_input(format!(
-                        "two columns are named {}",
-                        quoted(&header[*first])
-                    ))
-                    .help("rename one, or give a position in `columns`"));
-                }
-            });
-        }
-        let taken: Vec<Option<usize>> =
-            positions.iter().zip(&self.given).map(|(&at, given)| given.and(at)).collect();
-        let free = |column: usize| {
-            self.given[column].is_some()
-                || self.columns[column].required
-                || !taken.contains(&positions[column])
-        };
-        Ok((0..positions.len()).map(|column| positions[column].filter(|_| free(column))).collect())
-    }
-
-    fn by_position(&self, rows: &[Line<'_>]) -> Result<Layout> {
-        let placed = self.positions(&[])?;
-        let needed = placed.iter().flatten().max().map_or(1, |last| last + 1);
-        let wide_enough = |delimiter: &u8| {
-            rows.iter().filter(|row| row.cells(*delimiter).len() >= needed).count()
-        };
-        // A title may hold spaces but no delimiter, so a clear majority of the lines is enough.
-        let delimiter = DELIMITERS
-            .into_iter()
-            .find(|delimiter| 2 * wide_enough(delimiter) > rows.len())
-            .ok_or_else(|| {
-                Error::bad_input(format!(
-                    "`columns` names position {needed}, but most rows are shorter"
-                ))
-                .excerpt(rows[0].number as u64, rows[0].text)
-                .help(
-                    "positions count from 1; cells are split at commas, semicolons, tabs or spaces",
-                )
-            })?;
-        let table: Vec<Vec<String>> = rows.iter().map(|row| row.cells(delimiter)).collect();
-        let typical = &table[table.len() / 2..];
-        let has_numbers = typical.iter().all(|cells| cells.iter().any(|cell| is_numeric(cell)));
-        let is_row = |cells: &Vec<String>| {
-            cells.len() >= needed
-                && if has_numbers {
-                    cells.iter().any(|cell| is_numeric(cell))
-                } else {
-                    self.matches(cells) == 0
-                }
-        };
-        let first = table.iter().position(is_row).unwrap_or(0);
-        let width = table[first..].iter().map(Vec::len).max().unwrap_or(needed);
-        let header = first.checked_sub(1).map_or(&[][..], |above| &table[above]);
-        Ok(Layout::new(delimiter, header, width, self.positions(header)?, rows[first].number - 1))
-    }
-
-    fn no_header(&self, lines: &[Line<'_>], path: &std::path::Path) -> Error {
-        let Some((line, _, header)) = self.likeliest_header(lines, |_| true) else {
-            return Error::bad_input("the table is empty");
-        };
-        let column = self.missing(&header).unwrap_or_default();
-        let own_name = self.columns[column].names[0];
-        let error = match self.given[column] {
-            Some(ColumnRef::Header(name)) => {
-                Error::bad_input(format!("no column is named {}", quoted(name)))
-                    .help(suggest(name, &header))
-            }
-            Some(ColumnRef::Position(position)) => {
-                Error::bad_input(format!("there is no column {}", position + 1))
-                    .help("positions in `columns` count from 1")
-            }
-            _ => {
-                let required = self.columns.iter().filter(|column| column.required);
-                let example: Vec<String> = required
-                    .zip(1..)
-                    .map(|(column, at)| format!("{}: {at}", column.names[0]))
-                    .collect();
-                Error::bad_input(format!("found no `{own_name}` column")).help(format!(
-                    "add {}, or say where the columns are, by header or position: {{file: …, columns: {{{}}}}}",
-                    required_names(self.columns),
-                    example.join(", ")
-                ))
-            }
-        };
-        error.at_line(path, line.number as u64).excerpt(line.number as u64, line.text)
     }
 }

@@ -2,24 +2,27 @@
 //!
 //! The `csv` crate cannot split at runs of spaces, nor look for a header below a title.
 
+mod cell;
 mod column;
+mod header;
 mod layout;
+mod line;
 mod numbers;
+mod quotes;
 mod split;
+mod usage;
 
-use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
-pub(crate) use column::{Column, ColumnType};
+pub(crate) use column::{Column, ColumnType, normalized};
 use layout::Layout;
-use numbers::DecimalMark;
 use split::{Cells, Split};
+pub(crate) use usage::ColumnUsage;
 
 use super::source::{self, Reader, TextBlocks};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::quantity;
-use crate::text::{counted, quoted, unguarded};
+use crate::text::{counted, quoted};
 
 /// Where the user says that a column is.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -36,11 +39,13 @@ pub(crate) enum ColumnRef {
 pub(crate) struct TableFile {
     pub path: PathBuf,
     pub columns: Vec<(String, ColumnRef)>,
+    /// The columns whose values the scenario gives in another way. No alias overrules that.
+    pub defaulted: Vec<&'static str>,
 }
 
 impl From<&Path> for TableFile {
     fn from(path: &Path) -> Self {
-        Self { path: path.to_owned(), columns: Vec::new() }
+        Self { path: path.to_owned(), ..Self::default() }
     }
 }
 
@@ -56,6 +61,10 @@ pub(crate) struct Table {
     next_line: u64,
     line: u64,
     cells: Cells,
+    /// The first warning of its kind.
+    stray_quote: Option<String>,
+    /// Why columns that were found by an alias were given up.
+    given_up: Vec<String>,
 }
 
 impl Table {
@@ -85,6 +94,8 @@ impl Table {
             next_line,
             line: 0,
             cells: Cells::default(),
+            stray_quote: None,
+            given_up: Vec::new(),
         })
     }
 
@@ -99,8 +110,7 @@ impl Table {
     }
 
     pub fn is_headed(&self, column: usize, name: &str) -> bool {
-        self.header(column)
-            .is_some_and(|header| column::normalized(header) == column::normalized(name))
+        self.header(column).is_some_and(|header| normalized(header) == normalized(name))
     }
 
     /// What a bare number counts, if the column's header says.
@@ -108,13 +118,43 @@ impl Table {
         self.layout.units[column]
     }
 
-    /// Each column that it has, with its header or else its position.
-    pub fn columns_taken(&self) -> impl Iterator<Item = (&'static str, String)> {
-        (0..self.columns.len()).filter_map(|column| {
-            let position = self.layout.positions[column]? + 1;
-            let place = self.header(column).map_or(position.to_string(), str::to_owned);
-            Some((self.columns[column].names[0], place))
-        })
+    pub fn position(&self, column: usize) -> Option<usize> {
+        self.layout.positions[column]
+    }
+
+    /// Whether the user said where a column is, or that there is none.
+    pub fn is_given(&self, column: usize) -> bool {
+        self.layout.is_given[column]
+    }
+
+    pub fn is_by_alias(&self, column: usize) -> bool {
+        self.has(column) && self.layout.is_by_alias[column]
+    }
+
+    /// The filled cells at `position` in the first rows.
+    pub fn sample(&self, position: usize) -> impl Iterator<Item = &str> {
+        self.layout.sample(position)
+    }
+
+    /// Reads a column from another position.
+    pub fn move_column(&mut self, column: usize, position: usize) {
+        self.layout.place(self.columns, column, position);
+    }
+
+    pub fn leave_out(&mut self, column: usize) {
+        self.layout.positions[column] = None;
+    }
+
+    /// Leaves out a column that was found by an alias, which `error` shows to hold something else.
+    /// In any other column the error stands.
+    #[cold]
+    pub fn give_up(&mut self, column: usize, error: Error) -> Result<()> {
+        let Some(header) = self.header(column).filter(|_| self.is_by_alias(column)) else {
+            return Err(error);
+        };
+        self.given_up.push(left_out(header, &error));
+        self.leave_out(column);
+        Ok(())
     }
 
     /// Moves to the next row that is neither empty nor a comment. False after the last.
@@ -141,8 +181,11 @@ impl Table {
                 }
                 continue;
             };
-            self.offset = end;
+            let start = std::mem::replace(&mut self.offset, end);
             self.next_line += lines;
+            if lines > 1 {
+                self.check_line_breaks(start)?;
+            }
             match self.cells.filled() {
                 0 => {}
                 filled if filled <= self.layout.width => return Ok(true),
@@ -171,122 +214,6 @@ impl Table {
         self.line
     }
 
-    /// The trimmed cell of the current row. Empty if the table lacks the column.
-    #[inline(always)]
-    pub fn cell(&self, column: usize) -> &str {
-        self.layout.positions[column].map_or("", |position| self.cells.get(&self.text, position))
-    }
-
-    /// A cell that must not be empty.
-    #[inline(always)]
-    pub fn filled(&self, column: usize) -> Result<&str> {
-        match self.cell(column) {
-            "" => Err(self.empty(column)),
-            cell => Ok(unguarded(cell)),
-        }
-    }
-
-    #[cold]
-    fn empty(&self, column: usize) -> Error {
-        self.blame(
-            column,
-            Error::bad_input("the cell is empty").help("fill it in, or remove the row"),
-        )
-    }
-
-    /// A short cut for a cell like `1024`. After `None` it may still hold a number.
-    #[inline(always)]
-    pub fn bare_number(&self, column: usize) -> Option<u64> {
-        let (bytes, length) = self.cells.onwards(&self.text, self.layout.positions[column]?)?;
-        numbers::bare(bytes, length)
-    }
-
-    /// `text`, which is all or part of a cell, with a decimal point and no thousands separator.
-    #[inline]
-    pub fn plain<'a>(&self, column: usize, text: &'a str) -> Result<Cow<'a, str>> {
-        numbers::plain(text, self.layout.marks[column]).map_err(|error| self.blame(column, error))
-    }
-
-    /// The number in a cell times `scale`, to the nearest whole number.
-    #[inline(always)]
-    pub fn scaled(&self, column: usize, scale: u64) -> Result<u64> {
-        if let Some(value) = self.bare_number(column).and_then(|count| count.checked_mul(scale)) {
-            return Ok(value);
-        }
-        let cell = self.filled(column)?;
-        if let Some(value) =
-            numbers::quick(cell, scale, self.layout.marks[column] != Some(DecimalMark::Comma))
-        {
-            return Ok(value);
-        }
-        self.scaled_any(column, cell, scale)
-    }
-
-    #[inline(never)]
-    fn scaled_any(&self, column: usize, cell: &str, scale: u64) -> Result<u64> {
-        quantity::scaled(&self.plain(column, cell)?, scale)
-            .map_err(|fault| self.blame(column, fault.error(cell)))
-    }
-
-    /// The finite number in a cell.
-    pub fn real(&self, column: usize) -> Result<f64> {
-        self.real_in(column, self.filled(column)?)
-    }
-
-    /// The finite number in `cell`.
-    pub fn real_in(&self, column: usize, cell: &str) -> Result<f64> {
-        let number =
-            self.plain(column, cell)?.parse().ok().filter(|number: &f64| number.is_finite());
-        number.ok_or_else(|| self.blame(column, quantity::NumberFault::Malformed.error(cell)))
-    }
-
-    /// The quantity in `text`, part of a cell, where a bare number counts `default_scale` each.
-    pub fn quantity(
-        &self,
-        column: usize,
-        text: &str,
-        dimension: &quantity::Dimension,
-        default_scale: u64,
-    ) -> Result<u64> {
-        let plain = self.plain(column, text.trim())?;
-        let value = match quantity::split_unit(&plain) {
-            (number, "") => {
-                quantity::scaled(number, default_scale).map_err(|fault| fault.error(text))
-            }
-            _ => dimension.parse(&plain),
-        };
-        value.map_err(|error| self.blame(column, error))
-    }
-
-    /// The size in `text`, part of a cell, where a bare number counts the header's unit or bytes.
-    pub fn bytes(&self, column: usize, text: &str) -> Result<u64> {
-        match self.unit(column) {
-            Some(unit @ 2..) => self.quantity(column, text, &quantity::SIZE, unit),
-            _ => match numbers::quick(text, 1, false).filter(|_| !text.is_empty()) {
-                Some(count) => Ok(count),
-                None => self.quantity(column, &self.whole(column, text)?, &quantity::SIZE, 1),
-            },
-        }
-    }
-
-    /// `text`, which counts something, without a lone thousands separator.
-    pub fn whole<'a>(&self, column: usize, text: &'a str) -> Result<Cow<'a, str>> {
-        numbers::whole(text, self.layout.marks[column]).map_err(|error| self.blame(column, error))
-    }
-
-    /// A version's number or bitrate, spelt so that it needs no header.
-    #[inline(always)]
-    pub fn version(&self, column: usize) -> Result<Cow<'_, str>> {
-        let cell = self.filled(column)?;
-        match self.unit(column) {
-            Some(unit) => {
-                Ok(format!("{} bps", self.quantity(column, cell, &quantity::BITRATE, unit)?).into())
-            }
-            None if cell.len() == 1 => Ok(cell.into()),
-            None => self.plain(column, cell),
-        }
-    }
-
     /// An error in the current row.
     #[cold]
     pub fn error(&self, message: impl Into<String>) -> Error {
@@ -296,7 +223,7 @@ impl Table {
     /// Places `error` in one cell of the current row.
     #[cold]
     pub fn blame(&self, column: usize, error: Error) -> Error {
-        error.key(self.columns[column].names[0]).at_line(&self.path, self.line)
+        error.key(self.columns[column].name()).at_line(&self.path, self.line)
     }
 
     /// What was assumed in reading the file so far.
@@ -307,7 +234,18 @@ impl Table {
         });
         let legacy =
             self.blocks.was_legacy.then(|| format!("{path}: not UTF-8, so read as Windows-1252"));
-        let doubts = self.layout.doubts.iter().map(|doubt| format!("{path}: {doubt}"));
-        titles.chain(doubts).chain(legacy).collect()
+        let columns = self.column_warnings().map(|warning| format!("{path}: {warning}"));
+        let rows = self.stray_quote.iter().chain(&self.given_up).cloned();
+        titles.chain(columns).chain(rows).chain(legacy).collect()
     }
+}
+
+/// The warning for a column that was found by an alias, and left out for `error`.
+pub(crate) fn left_out(header: &str, error: &Error) -> String {
+    let text = error.to_string();
+    format!(
+        "{}; so the column {} is left out",
+        text.lines().next().unwrap_or_default(),
+        quoted(header)
+    )
 }

@@ -48,6 +48,15 @@ impl Position {
         (!positions.is_empty()).then(|| Self([0, 1, 2].map(|axis| sum(axis) / count)))
     }
 
+    /// Along each axis, so that a few far positions do not move it.
+    pub fn median(positions: &[Self]) -> Option<Self> {
+        let middle = |axis: usize| {
+            let mut values: Vec<f64> = positions.iter().map(|position| position.0[axis]).collect();
+            *values.select_nth_unstable_by(positions.len() / 2, f64::total_cmp).1
+        };
+        (!positions.is_empty()).then(|| Self([0, 1, 2].map(middle)))
+    }
+
     /// The square of the straight line to `other`. It orders places as their distance does.
     #[inline]
     pub fn gap(self, other: Self) -> f64 {

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::input::table::{Column, ColumnType, Table, TableFile};
 use crate::limits;
 use crate::model::{NameTable, ServerId, Time};
-use crate::text::{counted, quoted, rounded, unguarded};
+use crate::text::{counted, grouped, quoted, rounded, unguarded};
 
 const SITE_NAMES: &[&str] = &[
     "site",
@@ -23,9 +23,9 @@ const SITE_NAMES: &[&str] = &[
 ];
 
 pub(crate) const COLUMNS: &[Column] = &[
-    Column { names: SITE_NAMES, required: false, kind: ColumnType::Text },
-    Column { names: LATITUDE.names, required: true, kind: ColumnType::Degrees },
-    Column { names: LONGITUDE.names, required: true, kind: ColumnType::Degrees },
+    Column::optional(SITE_NAMES, ColumnType::Text),
+    Column::required(LATITUDE.names, ColumnType::Degrees).or(&["lat_deg", "site_latitude"]),
+    Column::required(LONGITUDE.names, ColumnType::Degrees).or(&["lon_deg", "site_longitude"]),
 ];
 const SITE: usize = 0;
 const NORTH: usize = 1;
@@ -43,7 +43,9 @@ pub(super) fn read(file: &TableFile) -> Result<Sites> {
     let mut names = NameTable::default();
     let mut positions = Vec::new();
     let mut misnamed = None;
+    let mut lines = Vec::new();
     while table.advance()? {
+        lines.push(table.line());
         let degrees = |column, axis: Axis| {
             axis.check(table.real(column)?).map_err(|error| table.blame(column, error))
         };
@@ -69,7 +71,34 @@ pub(super) fn read(file: &TableFile) -> Result<Sites> {
     if names.len() < positions.len() {
         names = numbered(positions.len());
     }
-    Ok(Sites { names, positions, warnings: table.warnings().into_iter().chain(misnamed).collect() })
+    let mut warnings = table.warnings();
+    warnings.extend(misnamed);
+    let unnamed = [("site", "the sites are named 1, 2, … in order")];
+    warnings.extend(table.usage().passed_over(&file.path, &unnamed));
+    warnings.extend(outlier(&positions).map(|(site, kilometres)| {
+        format!(
+            "{}:{}: this site is {} km from most others; check that its coordinates are not \
+             swapped, of the wrong sign, or 0 for unknown",
+            file.path.display(),
+            lines[site],
+            grouped(kilometres.round())
+        )
+    }));
+    Ok(Sites { names, positions, warnings })
+}
+
+/// The farthest site and its distance, if it is far beyond the area of the rest. It would take a
+/// server for itself.
+fn outlier(positions: &[Position]) -> Option<(usize, f64)> {
+    const LEAST_SITES: usize = 5;
+    const LEAST_KILOMETRES: f64 = 1_000.0;
+    const LEAST_RATIO: f64 = 20.0;
+    let centre = Position::median(positions).filter(|_| positions.len() >= LEAST_SITES)?;
+    let mut distances: Vec<_> =
+        positions.iter().map(|site| site.kilometres(centre)).enumerate().collect();
+    distances.sort_by(|a, b| a.1.total_cmp(&b.1));
+    let (_, usual) = distances[(distances.len() - 1) * 9 / 10];
+    distances.pop().filter(|&(_, farthest)| farthest > LEAST_KILOMETRES.max(LEAST_RATIO * usual))
 }
 
 fn numbered(count: usize) -> NameTable {

@@ -54,6 +54,8 @@ pub(super) enum DateFormat {
     DayOrMonthFirst,
     /// `01/03/24`, which may also start with its year.
     ShortYear,
+    /// `01-Mar-24`, which may too.
+    NamedMonthShortYear,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -100,18 +102,23 @@ impl Date {
         }
     }
 
-    /// The time since 1970 began. `None` if there is no such day, or `Time` cannot hold it.
-    pub fn at(self, order: DateOrder, time: TimeOfDay) -> Option<Time> {
+    pub fn year_month_day(self, order: DateOrder) -> [u32; 3] {
         let (year, month, day) = match (order, self.fields) {
             (DateOrder::Day, [day, month, year])
             | (DateOrder::Month, [month, day, year])
             | (DateOrder::Year, [year, month, day]) => (year, month, day),
         };
-        let year = match (self.format, year) {
-            (DateFormat::ShortYear, ..70) => 2000 + year,
-            (DateFormat::ShortYear, _) => 1900 + year,
-            _ => year,
+        let century = match self.format {
+            DateFormat::ShortYear | DateFormat::NamedMonthShortYear if year < 70 => 2000,
+            DateFormat::ShortYear | DateFormat::NamedMonthShortYear => 1900,
+            _ => 0,
         };
+        [century + year, month, day]
+    }
+
+    /// The time since 1970 began. `None` if there is no such day, or `Time` cannot hold it.
+    pub fn at(self, order: DateOrder, time: TimeOfDay) -> Option<Time> {
+        let [year, month, day] = self.year_month_day(order);
         let date =
             civil::Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?);
         let midnight = date.ok()?.duration_since(civil::date(1970, 1, 1)).as_secs();
@@ -188,7 +195,8 @@ impl<'a> Scanner<'a> {
             [0, 1..=2, 4] => DateFormat::Clear(DateOrder::Month),
             [1..=2, 1..=2, 4] if separator.starts_with('.') => DateFormat::Dotted,
             [1..=2, 1..=2, 4] => DateFormat::DayOrMonthFirst,
-            [1..=2, 0..=2, 2] => DateFormat::ShortYear,
+            [1..=2, 1..=2, 2] => DateFormat::ShortYear,
+            [1..=2, 0, 2] => DateFormat::NamedMonthShortYear,
             _ => return None,
         };
         Some(Date { fields, format })

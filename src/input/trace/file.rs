@@ -24,44 +24,48 @@ pub(crate) const VIDEO_NAMES: &[&str] = &[
     "id",
 ];
 
+#[rustfmt::skip]
+pub(crate) const VIDEO_ALIASES: &[&str] = &[
+    "vid", "movie", "asset", "object_key", "cache_key", "uri", "request_uri", "request_url", "path",
+    "request_path", "cs_uri_stem", "client_request_uri", "client_request_path", "file_name",
+];
+
+/// The times that nginx can log. Its `request_time` is how long a request took.
+pub(super) const NGINX_CLOCKS: [&str; 3] = ["time_local", "time_iso8601", "msec"];
+
+#[rustfmt::skip]
 pub(crate) const COLUMNS: &[Column] = &[
-    Column {
-        names: &[
-            "time",
-            "timestamp",
-            "time_s",
-            "clock_time",
-            "request_time",
-            "datetime",
-            "ts",
-            "t",
-            "date",
-        ],
-        required: true,
-        kind: ColumnType::Quantity(&quantity::TIME),
-    },
-    Column { names: VIDEO_NAMES, required: true, kind: ColumnType::Text },
-    Column {
-        names: &["station", "station_id", "base_station", "cell", "cell_id", "site", "site_id"],
-        required: false,
-        kind: ColumnType::Text,
-    },
-    Column {
-        names: &["client", "client_id", "user", "user_id", "client_ip"],
-        required: false,
-        kind: ColumnType::Text,
-    },
-    Column {
-        names: &["version", "bitrate"],
-        required: false,
-        kind: ColumnType::Quantity(&quantity::BITRATE),
-    },
-    Column {
-        names: &["size", "bytes", "size_bytes", "obj_size", "object_size"],
-        required: false,
-        kind: ColumnType::Quantity(&quantity::SIZE),
-    },
-    Column { names: &["date"], required: false, kind: ColumnType::Number },
+    Column::required(
+        &["time", "timestamp", "time_s", "clock_time", "request_time", "datetime", "ts", "t", "date"],
+        ColumnType::Quantity(&quantity::TIME),
+    ).or(&[
+        "msec", "time_iso8601", "time_local", "event_time", "start_time", "arrival_time",
+        "access_time", "request_timestamp", "edge_start_timestamp", "unix_time", "epoch",
+    ]),
+    Column::required(VIDEO_NAMES, ColumnType::Text).or(VIDEO_ALIASES),
+    Column::optional(
+        &["station", "station_id", "base_station", "cell", "cell_id", "site", "site_id"],
+        ColumnType::Text,
+    ).or(&[
+        "station_name", "base_station_id", "bs", "bs_id", "enb", "enb_id", "enodeb", "enodeb_id",
+        "gnb", "gnb_id", "site_name", "edge", "edge_id", "edge_server", "x_edge_location", "pop",
+        "server", "server_id",
+    ]),
+    Column::optional(&["client", "client_id", "user", "user_id", "client_ip"], ColumnType::Text).or(&[
+        "viewer", "viewer_id", "uid", "ue", "ue_id", "device_id", "remote_addr", "c_ip", "src_ip",
+        "ip", "ip_address", "session_id",
+    ]),
+    Column::optional(&["version", "bitrate"], ColumnType::Quantity(&quantity::BITRATE)).or(&[
+        "rendition", "representation", "variant", "video_bitrate", "quality_level", "quality",
+    ]),
+    Column::optional(
+        &["size", "bytes", "size_bytes", "obj_size", "object_size"],
+        ColumnType::Quantity(&quantity::SIZE),
+    ).or(&[
+        "file_size", "video_size", "content_size", "content_length", "body_bytes_sent",
+        "response_size", "response_bytes", "bytes_sent", "sc_bytes", "edge_response_bytes",
+    ]),
+    Column::optional(&["date"], ColumnType::Number),
 ];
 pub(super) const TIME: usize = 0;
 pub(super) const VIDEO: usize = 1;

@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use super::interner::Interner;
+use super::pauses::Pauses;
 use super::recording::{CALENDAR_TIME, Recording, Senders};
 use super::spool::{Record, Spool, SpoolWriter};
 use crate::error::{Error, Result};
+use crate::input::table::ColumnUsage;
 use crate::limits;
 use crate::model::{Bytes, Time};
 use crate::text::counted;
@@ -41,6 +43,9 @@ pub(super) struct Recorder {
     sizes: Vec<Bytes>,
     spool: SpoolWriter,
     span: (Time, Time),
+    /// The lines of the earliest and the latest request.
+    span_lines: (u64, u64),
+    pauses: Pauses,
     late: Anomaly,
     resized: Anomaly,
     empty: Anomaly,
@@ -55,6 +60,8 @@ impl Recorder {
             sizes: Vec::new(),
             spool: SpoolWriter::new(),
             span: (Time::NEVER, Time::ZERO),
+            span_lines: (0, 0),
+            pauses: Pauses::default(),
             late: Anomaly::default(),
             resized: Anomaly::default(),
             empty: Anomaly::default(),
@@ -65,8 +72,15 @@ impl Recorder {
     pub fn push(&mut self, record: Record, size: Option<Bytes>, line: u64) -> Result<()> {
         if record.time < self.span.1 {
             self.late.note(line);
+        } else {
+            self.span.1 = record.time;
+            self.span_lines.1 = line;
         }
-        self.span = (self.span.0.min(record.time), self.span.1.max(record.time));
+        if record.time < self.span.0 {
+            self.span.0 = record.time;
+            self.span_lines.0 = line;
+        }
+        self.pauses.push(record.time);
         if let Some(size) = size {
             if size == Bytes(0) {
                 self.empty.note(line);
@@ -78,6 +92,16 @@ impl Recorder {
             }
         }
         self.spool.push(record)
+    }
+
+    pub fn forget_sizes(&mut self) {
+        self.sizes.clear();
+        self.resized = Anomaly::default();
+        self.empty = Anomaly::default();
+    }
+
+    pub fn forget_versions(&mut self) {
+        self.versions = Interner::new(&limits::VERSION_SPELLINGS);
     }
 
     pub fn finish(
@@ -97,9 +121,13 @@ impl Recorder {
         }
         let epoch = if self.span.0 >= CALENDAR_TIME { self.span.0 } else { Time::ZERO };
         let span = (self.span.0 - epoch, self.span.1 - epoch);
+        let pause = self.pauses.warning(span.1 - span.0, self.span_lines);
+        let pause = pause.map(|(line, message)| format!("{}:{line}: {message}", path.display()));
         limits::YEARS.check(span.1.0.div_ceil(Time::YEAR.0)).map_err(|error| {
-            error.in_file(path).note("if the times are not seconds, set `time_unit`")
+            let unit = "if the times are not seconds, set `time_unit`";
+            error.in_file(path).note(pause.as_deref().unwrap_or(unit))
         })?;
+        warnings.extend(pause);
         warnings.extend(
             self.late.warning(path, "out of time order, the first here; the trace was sorted"),
         );
@@ -114,6 +142,7 @@ impl Recorder {
         Ok(Recording {
             path: path.to_owned(),
             columns: Vec::new(),
+            usage: ColumnUsage::default(),
             spool,
             videos: self.videos.finish(),
             sizes: self.sizes.into(),
@@ -130,6 +159,8 @@ impl Recorder {
     fn sorted(&mut self, spool: &Spool) -> Result<Spool> {
         let mut records: Vec<Record> = spool.read(0, usize::MAX, &mut Vec::new())?.collect();
         records.sort_by_key(|record| record.time);
+        self.pauses = Pauses::default();
+        records.iter().for_each(|record| self.pauses.push(record.time));
         self.senders.renumber(records.iter_mut().map(|record| &mut record.sender));
         let old_positions =
             self.videos.renumber(records.iter_mut().map(|record| &mut record.video));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::spool::Spool;
 use crate::error::{Error, Result};
+use crate::input::table::ColumnUsage;
 use crate::model::{Bytes, Names, Time};
 
 /// A first time past this (three years) is a calendar time, and the trace is moved to start at 0.
@@ -30,6 +31,7 @@ pub(crate) struct Recording {
     pub path: PathBuf,
     /// Of a table: each column that was read, with its header or position.
     pub columns: Vec<(&'static str, String)>,
+    pub usage: ColumnUsage,
     pub spool: Spool,
     pub videos: Distinct,
     /// The size first seen for each video. Empty if the trace has no sizes.

@@ -1,27 +1,51 @@
 //! Reads a trace that is a table.
 
 use super::batcher::{Batcher, Id, Row};
-use super::file::{BYTES, CLIENT, COLUMNS, STATION, TraceFile, VERSION, VIDEO};
+use super::clock;
+use super::file::{BYTES, CLIENT, STATION, TraceFile, VERSION, VIDEO};
 use super::recording::{Recording, Senders};
-use super::times::{self, Times};
+use super::segments::{self, Repeats};
+use super::times::Times;
 use crate::error::Result;
 use crate::input::source::Reader;
 use crate::input::table::Table;
 use crate::model::{Bytes, Time};
 
 pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
-    let mut table = Table::from_reader(&file.table, reader, COLUMNS)?;
-    let (senders, sender_column) = match (table.has(STATION), table.has(CLIENT)) {
-        (true, _) => (Senders::Stations, Some(STATION)),
-        (_, true) => (Senders::Clients, Some(CLIENT)),
-        _ => (Senders::Unknown, None),
-    };
+    let mut table = clock::open(file, reader)?;
+    // A `server` beside a `client` may as well be the origin's, so it takes `columns` to prefer it.
+    if table.is_by_alias(STATION) && table.has(CLIENT) && !table.is_by_alias(CLIENT) {
+        table.leave_out(STATION);
+    }
+    let sender_column = [STATION, CLIENT].into_iter().find(|&column| table.has(column));
     let path = &file.table.path;
-    let recorder =
-        Batcher::record(path, |batcher| read_rows(file, &mut table, sender_column, batcher))?;
+    let mut times = Times::new(file, &table);
+    let mut repeats = Repeats::default();
+    let mut date_warning = None;
+    let mut recorder = Batcher::record(path, |batcher| {
+        read_rows(&mut table, sender_column, &mut times, &mut repeats, batcher)?;
+        date_warning = times.finish()?;
+        Ok(())
+    })?;
+
+    // A column may have been given up part of the way through.
+    if !table.has(BYTES) {
+        recorder.forget_sizes();
+    }
+    if !table.has(VERSION) {
+        recorder.forget_versions();
+    }
+    let senders = match sender_column.filter(|&column| table.has(column)) {
+        Some(STATION) => Senders::Stations,
+        Some(_) => Senders::Clients,
+        None => Senders::Unknown,
+    };
     let mut recording = recorder.finish(path, senders, table.warnings())?;
+    recording.columns = table.columns_taken().collect();
+    recording.usage = table.usage();
+    recording.warnings.extend(date_warning);
     if recording.epoch == Time::ZERO {
-        recording.warnings.extend(times::doubt(file, &table, recording.span));
+        recording.warnings.extend(clock::warning(file, &table, recording.span));
     }
     let videos = recording.videos.names.len() as u64;
     if table.is_headed(VIDEO, "id") && videos > 1 && videos == recording.spool.len() {
@@ -30,47 +54,54 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
             path.display()
         ));
     }
-    recording.columns = table.columns_taken().collect();
+    // Where each segment is a video of its own, a column that numbers them does no harm.
+    let by_header = || {
+        let is_named = recording.evidence_of_segment_names().is_some();
+        segments::evidence_in_headers(&recording.usage.unread).filter(|_| !is_named)
+    };
+    if let Some(evidence) = repeats.evidence().or_else(by_header) {
+        recording.warnings.push(recording.segment_warning(&evidence));
+    }
     Ok(recording)
 }
 
 fn read_rows(
-    file: &TraceFile,
     table: &mut Table,
     sender_column: Option<usize>,
+    times: &mut Times<'_>,
+    repeats: &mut Repeats,
     batcher: &mut Batcher,
 ) -> Result<()> {
-    let mut times = Times::new(file, table);
-    let has_versions = table.has(VERSION);
-    let has_sizes = table.has(BYTES);
     let size_unit = table.unit(BYTES).unwrap_or(1);
     while table.advance()? {
         let line = table.line();
         let time = times.read(table)?;
+        let mut row = Row { line, time, size: None, sender: 0, version: 0 };
+        if let Some(column) = sender_column.filter(|&column| table.has(column)) {
+            match table.filled(column).and_then(|name| batcher.senders.intern(name, line)) {
+                Ok(sender) => row.sender = sender,
+                Err(error) => table.give_up(column, table.blame(column, error))?,
+            }
+        }
+        if table.has(VERSION) {
+            match table.version(VERSION).and_then(|text| batcher.versions.intern(&text, line)) {
+                Ok(version) => row.version = version as u8,
+                Err(error) => table.give_up(VERSION, table.blame(VERSION, error))?,
+            }
+        }
+        if table.has(BYTES) {
+            let bare = table.bare_number(BYTES).and_then(|count| count.checked_mul(size_unit));
+            match bare.map_or_else(|| table.bytes(BYTES, table.filled(BYTES)?), Ok) {
+                Ok(size) => row.size = Some(Bytes(size)),
+                Err(error) => table.give_up(BYTES, error)?,
+            }
+        }
         let video = match table.bare_number(VIDEO) {
             Some(number) => Id::Number(number),
             None => Id::Text(table.filled(VIDEO)?),
         };
-        let mut row = Row { line, time, size: None, sender: 0, version: 0 };
-        if let Some(column) = sender_column {
-            row.sender = batcher
-                .senders
-                .intern(table.filled(column)?, line)
-                .map_err(|error| table.blame(column, error))?;
-        }
-        if has_versions {
-            let plain = table.version(VERSION)?;
-            row.version = batcher
-                .versions
-                .intern(&plain, line)
-                .map_err(|error| table.blame(VERSION, error))? as u8;
-        }
-        if has_sizes {
-            let bare = table.bare_number(BYTES).and_then(|count| count.checked_mul(size_unit));
-            let in_any_form = || table.bytes(BYTES, table.filled(BYTES)?);
-            row.size = Some(Bytes(bare.map_or_else(in_any_form, Ok)?));
-        }
+        repeats.push(table, time);
         batcher.push(video, row)?;
     }
-    times.finish()
+    Ok(())
 }

@@ -1,11 +1,11 @@
 //! The time of each row of a trace: a number, or a date in one column or two.
 
-use std::ops::Range;
-
+use super::clock;
 use super::date::{self, Date, DateFormat, DateOrder, TimeOfDay};
-use super::file::{COLUMNS, DATE, TIME, TraceFile};
+use super::file::{DATE, TIME, TraceFile};
 use super::recording::CALENDAR_TIME;
 use crate::error::{Error, Result};
+use crate::input::source;
 use crate::input::table::Table;
 use crate::model::Time;
 use crate::text::quoted;
@@ -24,17 +24,27 @@ pub(super) struct Times<'a> {
     proven: Option<(DateOrder, u64)>,
     /// Whether the times of day have offsets, once there has been one.
     have_offsets: Option<bool>,
+    /// The first date that does not show its order, as year, month and day.
+    first_unclear: Option<[u32; 3]>,
+    /// Whether later such dates have another year, month and day.
+    varies: [bool; 3],
 }
 
 impl<'a> Times<'a> {
     pub fn new(file: &'a TraceFile, table: &Table) -> Self {
-        let is_given = |column: usize| {
-            file.table.columns.iter().any(|(name, _)| name == COLUMNS[column].names[0])
-        };
-        let is_dated = table.has(DATE) && (is_given(DATE) || !is_given(TIME));
+        let is_dated = table.has(DATE) && (table.is_given(DATE) || !table.is_given(TIME));
         let least_number = if is_dated { CALENDAR_TIME } else { Time::ZERO };
-        let unit = stated_unit(file, table).unwrap_or(Time::SECOND);
-        Self { file, unit, are_dates: None, least_number, proven: None, have_offsets: None }
+        let unit = clock::stated_unit(file, table).unwrap_or(Time::SECOND);
+        Self {
+            file,
+            unit,
+            are_dates: None,
+            least_number,
+            proven: None,
+            have_offsets: None,
+            first_unclear: None,
+            varies: [false; 3],
+        }
     }
 
     /// The time of the current row.
@@ -51,8 +61,9 @@ impl<'a> Times<'a> {
         }
     }
 
-    /// Dates alone would put all the requests of a day at one instant.
-    pub fn finish(self) -> Result<()> {
+    /// Refuses dates alone, which would put all the requests of a day at one instant. Gives a
+    /// warning if the dates seem to be read in the wrong order.
+    pub fn finish(&self) -> Result<Option<String>> {
         if self.are_dates == Some(true) && self.have_offsets.is_none() {
             return Err(Error::at_key("time", "the dates have no time of day")
                 .in_file(&self.file.table.path)
@@ -60,7 +71,16 @@ impl<'a> Times<'a> {
                     "add it, or if it has its own column, name both: `columns: {date: 1, time: 2}`",
                 ));
         }
-        Ok(())
+        // In the wrong order, days that follow each other become months or years.
+        let [years_vary, months_vary, days_vary] = self.varies;
+        let first = self.first_unclear.filter(|_| (years_vary || months_vary) && !days_vary);
+        Ok(first.map(|[.., day]| {
+            format!(
+                "{}: as read, the dates are months apart and all on day {day} of their month; \
+                 if that is wrong, {SET_THE_ORDER}",
+                self.file.table.path.display()
+            )
+        }))
     }
 
     fn instant(&mut self, table: &Table) -> Result<Time> {
@@ -78,9 +98,12 @@ impl<'a> Times<'a> {
             ));
         }
         let order = match (date.format, self.file.date_order) {
-            (DateFormat::Clear(order), _) | (_, Some(order)) => order,
+            (DateFormat::Clear(order), _) => order,
+            // The name shows where the month is, so the order says only that the year is last.
+            (DateFormat::NamedMonthShortYear, Some(DateOrder::Month)) => DateOrder::Day,
+            (_, Some(order)) => order,
             (DateFormat::Dotted, _) => DateOrder::Day,
-            (DateFormat::ShortYear, _) => {
+            (DateFormat::ShortYear | DateFormat::NamedMonthShortYear, _) => {
                 return Err(refuse(
                     "has a two-digit year, which may be first or last",
                     SET_THE_ORDER,
@@ -95,6 +118,11 @@ impl<'a> Times<'a> {
                 })?
             }
         };
+        if !matches!(date.format, DateFormat::Clear(_)) {
+            let fields = date.year_month_day(order);
+            let first = *self.first_unclear.get_or_insert(fields);
+            self.varies = std::array::from_fn(|at| self.varies[at] || fields[at] != first[at]);
+        }
         date.at(order, time.unwrap_or_default()).ok_or_else(|| {
             let error = refuse(
                 &format!("is not a date from 1970 to 2553 when read {}", order.name()),
@@ -111,34 +139,13 @@ impl<'a> Times<'a> {
     fn proven_order(&mut self, table: &Table, date: Date) -> Result<Option<DateOrder>> {
         self.proven = self.proven.or(date.evidence().map(|order| (order, table.line())));
         if self.proven.is_none() && self.file.table.path.is_file() {
-            let mut ahead = Table::open(&self.file.table, COLUMNS)?;
+            let mut ahead = clock::open(self.file, source::open(&self.file.table.path)?)?;
             while self.proven.is_none() && ahead.advance()? {
                 self.proven = written(&ahead)?.1.evidence().map(|order| (order, ahead.line()));
             }
         }
         Ok(self.proven.map(|(order, _)| order))
     }
-}
-
-fn stated_unit(file: &TraceFile, table: &Table) -> Option<Time> {
-    file.time_unit.or(table.unit(TIME).map(Time))
-}
-
-/// A spreadsheet's dates are days since 1900, and nothing but their range tells them from seconds.
-pub(super) fn doubt(
-    file: &TraceFile,
-    table: &Table,
-    (first, last): (Time, Time),
-) -> Option<String> {
-    const DAYS_FROM_2000_TO_2050: Range<f64> = 36_526.0..54_789.0;
-    let could_be_days =
-        [first, last].iter().all(|time| DAYS_FROM_2000_TO_2050.contains(&time.seconds()));
-    (could_be_days && stated_unit(file, table).is_none()).then(|| {
-        format!(
-            "{}: the times are read as seconds; if they are a spreadsheet's dates, set `time_unit: day`",
-            file.table.path.display()
-        )
-    })
 }
 
 fn looks_like_date(cell: &str) -> bool {

@@ -25,7 +25,7 @@ pub(super) fn resolve(
             root.require("catalog", "{videos: 1000, duration: 10 min, bitrates: [1 Mbps, 2 Mbps]}")?
         }
     };
-    let listing = listing(&field, recording, inputs)?;
+    let listing = listing(&field, root, recording, inputs)?;
     warnings.extend_from_slice(&listing.warnings);
     let ladder = match field.get("bitrates") {
         Some(list) if list.is_list() => listed_ladder(&list, root)?,
@@ -51,18 +51,43 @@ pub(super) fn resolve(
     };
     field
         .own(limits::PETABYTES.check((spec.library_bytes(spec.duration.1) / 1e15).ceil() as u64))?;
+    if let Some(file) = field.get("file") {
+        let path = file.get("file").unwrap_or(file).path();
+        warnings.extend(spec.listing.usage.passed_over(&path, &defaults(&spec, recording)));
+    }
     Ok(spec)
+}
+
+/// What stands in for each column that the catalog's file may lack.
+fn defaults(
+    spec: &CatalogSpec,
+    recording: Option<&Recording>,
+) -> Vec<(&'static str, &'static str)> {
+    let mut defaults = vec![match spec.duration.1 {
+        Time::ZERO => ("duration", "streams take no time"),
+        _ => ("duration", "`catalog.duration` applies"),
+    }];
+    if recording.is_none() {
+        defaults.push(("weight", "popularity follows `zipf`"));
+    }
+    if matches!(spec.sizes, Sizes::ByBitrate) {
+        defaults.push(("sizes", "they follow from the bitrates"));
+    } else if recording.is_some_and(|recording| recording.sizes.is_empty()) {
+        defaults.push(("sizes", "every video has 1 B"));
+    }
+    defaults
 }
 
 fn listing(
     field: &Field<'_>,
+    root: &Field<'_>,
     recording: Option<&Recording>,
     inputs: &Inputs,
 ) -> Result<Arc<Listing>> {
     field.excludes("file", &["videos", "movielens"])?;
     let count = field.optional("videos", |videos| videos.count(&limits::VIDEOS))?;
     let names = match (field.get("file"), field.get("movielens"), count, recording) {
-        (Some(file), ..) => return inputs.listing(&file),
+        (Some(file), ..) => return inputs.listing(&file, root),
         (_, Some(folder), ..) => return inputs.movielens(&folder, count),
         (.., Some(count), _) => Names::Numbered(count),
         (.., Some(recording)) => recording.videos.names.clone(),

@@ -51,7 +51,11 @@ pub(super) struct Inputs {
 }
 
 impl Inputs {
-    pub fn recording(&self, field: &Field<'_>) -> Result<Arc<Recording>> {
+    pub fn recording(&self, field: &Field<'_>, root: &Field<'_>) -> Result<Arc<Recording>> {
+        let has_bitrates = root.get("catalog").is_some_and(|it| it.get("bitrates").is_some());
+        let versions = root.get("workload").and_then(|workload| workload.get("versions"));
+        let has_mix = versions.is_some_and(|versions| versions.text() != "uniform");
+        let defaulted = those_with([("size", has_bitrates), ("version", has_mix)]);
         let time_unit =
             field.optional("time_unit", |unit| match quantity::TIME.scale(unit.text()) {
                 Some(nanos) => Ok(Time(nanos)),
@@ -64,7 +68,7 @@ impl Inputs {
                 )),
             })?;
         let file = TraceFile {
-            table: table_file(field, trace::COLUMNS)?,
+            table: TableFile { defaulted, ..table_file(field, trace::COLUMNS)? },
             time_unit,
             date_order: field
                 .optional("date_order", |order| order.choice(&DateOrder::ALL, DateOrder::name))?,
@@ -74,8 +78,20 @@ impl Inputs {
         field.own(self.recordings.get(file, trace::read))
     }
 
-    pub fn listing(&self, field: &Field<'_>) -> Result<Arc<Listing>> {
-        field.own(self.listings.get(table_file(field, catalog::COLUMNS)?, catalog::read))
+    pub fn listing(&self, field: &Field<'_>, root: &Field<'_>) -> Result<Arc<Listing>> {
+        let has = |section, key| root.get(section).is_some_and(|it| it.get(key).is_some());
+        let popularity = root.get("workload").and_then(|workload| workload.get("popularity"));
+        let has_zipf = popularity.is_some_and(|popularity| popularity.get("zipf").is_some());
+        // A trace has its own popularity and sizes, and without bitrates it needs no durations.
+        let has_trace = has("workload", "trace");
+        let has_bitrates = has("catalog", "bitrates");
+        let defaulted = those_with([
+            ("duration", has("catalog", "duration") || (has_trace && !has_bitrates)),
+            ("weight", has_zipf || has_trace),
+            ("sizes", has_bitrates || has_trace),
+        ]);
+        let file = TableFile { defaulted, ..table_file(field, catalog::COLUMNS)? };
+        field.own(self.listings.get(file, catalog::read))
     }
 
     pub fn ladder(&self, field: &Field<'_>) -> Result<Arc<Ladder>> {
@@ -115,20 +131,26 @@ impl Inputs {
     }
 }
 
+fn those_with<const N: usize>(columns: [(&'static str, bool); N]) -> Vec<&'static str> {
+    columns.into_iter().filter_map(|(name, holds)| holds.then_some(name)).collect()
+}
+
 /// A path, or `{file, columns}`.
 fn table_file(field: &Field<'_>, known: &[Column]) -> Result<TableFile> {
     let path =
         if field.is_map() { field.require("file", "table.csv")?.path() } else { field.path() };
     let mut columns: Vec<(String, ColumnRef)> = Vec::new();
-    let Some(given) = field.get("columns") else { return Ok(TableFile { path, columns }) };
+    let Some(given) = field.get("columns") else {
+        return Ok(TableFile { path, columns, defaulted: Vec::new() });
+    };
     for (name, place) in given.entries() {
-        let names = || known.iter().map(|column| column.names[0]);
+        let names = || known.iter().map(|column| column.name());
         if !names().any(|known| known == name) {
             return Err(
                 place.refuse(format!("unknown column {}", quoted(name)), suggest(name, names()))
             );
         }
-        let is_required = |column: &Column| column.required && column.names[0] == name;
+        let is_required = |column: &Column| column.required && column.name() == name;
         let reference = match place.text().parse::<i64>() {
             Ok(position @ 1..=10_000) => ColumnRef::Position(position as usize - 1),
             Ok(_) => {
@@ -144,5 +166,5 @@ fn table_file(field: &Field<'_>, known: &[Column]) -> Result<TableFile> {
         };
         columns.push((name.to_owned(), reference));
     }
-    Ok(TableFile { path, columns })
+    Ok(TableFile { path, columns, defaulted: Vec::new() })
 }

@@ -10,6 +10,7 @@ mod replay;
 mod saved_plan;
 mod servers;
 mod topology;
+mod versions;
 mod workload;
 
 use std::sync::Arc;
@@ -142,7 +143,7 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
 
     let mut warnings = Vec::new();
     let (network, rates) = network::resolve(&network_field, inputs, &mut warnings)?;
-    let recording = workload_field.optional("trace", |field| inputs.recording(field))?;
+    let recording = workload_field.optional("trace", |field| inputs.recording(field, root))?;
     let catalog = catalog::resolve(root, recording.as_deref(), inputs, &mut warnings)?;
     servers::check_against(&network_field, &network, &catalog, &mut warnings)?;
     let setting = Setting { catalog: &catalog, network: &network, inputs, seed, replications };

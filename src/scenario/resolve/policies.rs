@@ -25,7 +25,8 @@ pub(super) fn resolve(
     };
     let mut names = NameTable::default();
     list.list(&limits::POLICIES, |item| {
-        let policy = if item.is_map() { mix(&item, setting)? } else { item.parse(presets::find)? };
+        let policy =
+            if item.is_map() { mix(&item, setting, warnings)? } else { item.parse(presets::find)? };
         if !names.insert(&policy.name) {
             return Err(item.refuse(
                 format!("there are two policies named {}", quoted(&policy.name)),
@@ -86,7 +87,7 @@ fn unread_keys<'a>(item: &'a Field<'_>, policy: &'a Policy) -> impl Iterator<Ite
     )
 }
 
-fn mix(field: &Field<'_>, setting: &Setting<'_>) -> Result<Policy> {
+fn mix(field: &Field<'_>, setting: &Setting<'_>, warnings: &mut Vec<String>) -> Result<Policy> {
     field.optional("name", Field::name)?;
     let name = field.node.item_name().ok_or_else(|| {
         field.refuse(
@@ -109,7 +110,7 @@ fn mix(field: &Field<'_>, setting: &Setting<'_>) -> Result<Policy> {
             }
             "eviction" => policy.eviction = value.parse(|name| Part::find(key, EVICTIONS, name))?,
             "keep" => policy.settings.keep = value.choice(&Keep::ALL, Keep::name)?,
-            "placement" => policy.placement = placement(&value, &policy.name, setting)?,
+            "placement" => policy.placement = placement(&value, &policy.name, setting, warnings)?,
             "recommend" => policy.settings.recommend = threshold(&value)?,
             "k" => policy.settings.k = value.count(&limits::USES_KEPT)?,
             "beta" => policy.settings.beta = beta(&value)?,
@@ -135,9 +136,10 @@ fn placement(
     field: &Field<'_>,
     policy: &str,
     setting: &Setting<'_>,
+    warnings: &mut Vec<String>,
 ) -> Result<Option<Part<Box<dyn Placement>>>> {
     if field.is_map() {
-        let saved = saved_plan::resolve(field, policy, setting)?;
+        let saved = saved_plan::resolve(field, policy, setting, warnings)?;
         let build = Arc::new(move |_: &Setup<'_>| Box::new(saved.clone()) as Box<dyn Placement>);
         return Ok(Some(Part { name: "file", traits: Traits::NONE, build }));
     }

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::Setting;
+use super::versions::VersionReader;
 use crate::error::{Error, Result};
-use crate::input::trace::{Distinct, Recording, Senders};
-use crate::model::{NameTable, StationId, Version, VideoId, quantity};
-use crate::scenario::field::{self, Field};
-use crate::spec::{CatalogSpec, Sizes};
+use crate::input::table;
+use crate::input::trace::{Distinct, LONGEST_SEGMENT, Recording, Senders};
+use crate::model::{NameTable, StationId, Version, VideoId};
+use crate::scenario::field::Field;
+use crate::spec::{CatalogSpec, NetworkSpec, Sizes};
 use crate::text::{counted, quoted, suggest};
 use crate::workload::Replay;
 
@@ -40,36 +42,133 @@ pub(super) fn resolve(
         .then(|| field.own(find_each(&recording, &recording.videos, video)))
         .transpose()?;
 
+    let stations = stations(field, &recording, network, warnings)?;
+    let versions = versions(field, &recording, catalog, warnings)?;
+    warnings.extend(recording.usage.passed_over(&recording.path, &defaults(&recording, setting)));
+    let is_sized_as_whole = !matches!(catalog.sizes, Sizes::Recorded(_));
+    if is_sized_as_whole && catalog.mean_duration() > LONGEST_SEGMENT {
+        let evidence = recording.evidence_of_segment_names();
+        warnings.extend(evidence.map(|evidence| recording.segment_warning(&evidence)));
+    }
+    Ok(Replay { recording, videos, stations, versions })
+}
+
+/// What stands in for each column that the trace may lack, where that makes a difference.
+fn defaults(recording: &Recording, setting: &Setting<'_>) -> Vec<(&'static str, &'static str)> {
+    let mut defaults = Vec::new();
+    if setting.network.stations.len() > 1 && recording.senders_are == Senders::Clients {
+        defaults.push(("station", "the clients are dealt to the stations in turn"));
+    }
+    if setting.catalog.version_count > 1 {
+        defaults.push(("version", "versions are drawn by `workload.versions`"));
+    }
+    if matches!(setting.catalog.sizes, Sizes::Recorded(_)) {
+        defaults.push(("size", "every video has 1 B"));
+    }
+    defaults
+}
+
+/// The station of each sender.
+fn stations(
+    field: &Field<'_>,
+    recording: &Recording,
+    network: &NetworkSpec,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<StationId>> {
     let count = network.stations.len();
-    let stations = match recording.senders_are {
-        Senders::Clients => (0..recording.senders.names.len())
-            .map(|client| StationId::new(client % count))
-            .collect(),
-        Senders::Unknown if count == 1 => vec![StationId::new(0)],
+    let senders = recording.senders.names.len();
+    let is_by_alias = recording.usage.is_by_alias("station");
+    match recording.senders_are {
+        Senders::Clients => {
+            // Web servers log `-` as the user of every request.
+            if senders == 1 && count > 1 {
+                warnings.push(field.warning(&format!(
+                    "every row has the client {}, so one of the {} gets all requests; \
+                     name another `client` or a `station` in `columns`",
+                    quoted(&recording.senders.names.name(0)),
+                    counted(count, "station")
+                )));
+            }
+            Ok((0..senders).map(|client| StationId::new(client % count)).collect())
+        }
+        // One station takes all requests, unless the trace is sure to name others.
+        kind if count == 1 && (kind == Senders::Unknown || is_by_alias) => {
+            if kind == Senders::Stations && senders > 1 {
+                warnings.push(field.warning(&format!(
+                    "column {} names {}, but the network's one station gets all requests; \
+                     add them to the network, or confirm with `columns: {{station: none}}`",
+                    quoted(header(recording, "station")),
+                    counted(senders, "station")
+                )));
+            }
+            Ok(vec![StationId::new(0); senders.max(1)])
+        }
         Senders::Unknown => {
             let message = format!(
                 "the trace has no `station` or `client` column, and the network has {}",
                 counted(count, "station")
             );
-            return Err(field
-                .refuse(message, "add such a column or name it in `columns`, or use one station"));
+            let error = field
+                .refuse(message, "add such a column or name it in `columns`, or use one station");
+            Err(match recording.usage.unread.is_empty() {
+                true => error,
+                false => error.note(format!("passed over {}", recording.usage.list_unread())),
+            })
         }
         Senders::Stations => {
             let known: NameTable = network.stations.iter().map(|station| &station.name).collect();
             let unknown = |name: &str| {
-                Error::at_key("station", format!("the network has no station {}", quoted(name)))
-                    .help(suggest(name, known.iter()))
+                let error = Error::at_key(
+                    "station",
+                    format!("the network has no station {}", quoted(name)),
+                )
+                .help(suggest(name, known.iter()));
+                match is_by_alias {
+                    true => error.note("`columns: {station: none}` leaves the column out"),
+                    false => error,
+                }
             };
-            field.own(find_each(&recording, &recording.senders, |name| {
+            field.own(find_each(recording, &recording.senders, |name| {
                 known.find(name).map(StationId::new).ok_or_else(|| unknown(name))
-            }))?
+            }))
         }
-    };
-    let versions = find_each(&recording, &recording.versions, |text| version(text, catalog))
-        .map_err(|error| {
-            field.blame(error.note("`columns: {version: none}` leaves the column out"))
-        })?;
-    Ok(Replay { recording, videos, stations, versions })
+    }
+}
+
+/// Empty if they are to be drawn.
+fn versions(
+    field: &Field<'_>,
+    recording: &Recording,
+    catalog: &CatalogSpec,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Version>> {
+    let reader = VersionReader::new(field, catalog)?;
+    let header = header(recording, "version");
+    match find_each(recording, &recording.versions, |text| reader.find(text)) {
+        Ok(versions) => {
+            warnings.extend(reader.ambiguity(
+                &recording.path,
+                header,
+                recording.versions.names.iter(),
+            ));
+            Ok(versions)
+        }
+        Err(error) if recording.usage.is_by_alias("version") => {
+            warnings.push(format!(
+                "{}, and versions are drawn; `columns: {{version: none}}` confirms that",
+                table::left_out(header, &error)
+            ));
+            Ok(Vec::new())
+        }
+        Err(error) => {
+            Err(field.blame(error.note("`columns: {version: none}` leaves the column out")))
+        }
+    }
+}
+
+/// Empty if the trace lacks the column.
+fn header<'a>(recording: &'a Recording, column: &str) -> &'a str {
+    recording.columns.iter().find(|(name, _)| *name == column).map_or("", |(_, header)| header)
 }
 
 /// What `find` makes of each value of a column. An error names the value's first line.
@@ -82,26 +181,4 @@ fn find_each<T>(
     values
         .map(|(name, &line)| find(&name).map_err(|error| error.at_line(&recording.path, line)))
         .collect()
-}
-
-/// A number from 1, or a bitrate of the ladder.
-pub(super) fn version(text: &str, catalog: &CatalogSpec) -> Result<Version> {
-    let number = field::whole(text).ok();
-    let by_number = number
-        .filter(|number| (1..=catalog.version_count as u64).contains(number))
-        .map(|number| number as usize - 1);
-    let bits = number.or_else(|| quantity::BITRATE.parse(text).ok());
-    let by_bitrate = || catalog.ladder.iter().position(|bitrate| Some(bitrate.0) == bits);
-    by_number.or_else(by_bitrate).map(Version::new).ok_or_else(|| {
-        let bitrates: Vec<String> = catalog.ladder.iter().map(ToString::to_string).collect();
-        let help = match bitrates.is_empty() {
-            true => "list each version's bitrate in `catalog.bitrates`".to_owned(),
-            false => format!(
-                "use a number from 1 to {}, or one of: {}",
-                bitrates.len(),
-                bitrates.join(", ")
-            ),
-        };
-        Error::at_key("version", format!("the catalog has no version {}", quoted(text))).help(help)
-    })
 }

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use indexmap::IndexSet;
 
-use super::{Setting, replay};
+use super::Setting;
+use super::versions::VersionReader;
 use crate::error::{Error, Result};
 use crate::input::plan::{Row, SavedPlan};
 use crate::model::{Bytes, NameTable, ServerId, Version, VideoId};
@@ -14,14 +15,25 @@ use crate::scenario::field::Field;
 use crate::text::{counted, grouped, quoted, suggest};
 
 /// `policy` is the name of the policy that is to use it.
-pub(super) fn resolve(field: &Field<'_>, policy: &str, setting: &Setting<'_>) -> Result<Fixed> {
+pub(super) fn resolve(
+    field: &Field<'_>,
+    policy: &str,
+    setting: &Setting<'_>,
+    warnings: &mut Vec<String>,
+) -> Result<Fixed> {
     let plans = setting.inputs.plans(field)?;
-    let rows = &pick(field, &plans, policy)?.rows;
+    let plan = pick(field, &plans, policy)?;
+    let rows = &plan.rows;
+    let versions = VersionReader::new(field, setting.catalog)?;
+    let path = field.require("file", "plan.csv")?.path();
+    let header = plan.version_header.as_deref().unwrap_or_default();
+    warnings.extend_from_slice(&plan.warnings);
+    warnings.extend(versions.ambiguity(&path, header, rows.iter().map(|row| &row.version)));
     let servers: NameTable = setting.network.servers.iter().map(|server| &server.name).collect();
     let mut copies = Vec::new();
     let mut first_places = HashMap::new();
     for row in rows {
-        let copy = find(row, &servers, setting).and_then(|copy| {
+        let copy = find(row, &servers, &versions, setting).and_then(|copy| {
             match first_places.insert(copy, &row.place) {
                 Some(first) => {
                     Err(Error::bad_input(format!("this copy is listed twice, first at {first}"))
@@ -71,6 +83,7 @@ fn pick<'a>(field: &Field<'_>, plans: &'a [SavedPlan], policy: &str) -> Result<&
 fn find(
     row: &Row,
     servers: &NameTable,
+    versions: &VersionReader<'_>,
     setting: &Setting<'_>,
 ) -> Result<(ServerId, VideoId, Version)> {
     let unknown_server = || {
@@ -90,7 +103,7 @@ fn find(
             .find(&row.video)
             .map(VideoId::new)
             .ok_or_else(unknown_video)?,
-        replay::version(&row.version, setting.catalog)?,
+        versions.find(&row.version)?,
     ))
 }
 
