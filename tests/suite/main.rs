@@ -17,6 +17,7 @@ mod inputs;
 mod knapsack;
 mod ladders;
 mod limits;
+mod link_rates;
 mod mangled;
 mod optimal;
 mod output;

@@ -2,6 +2,7 @@
 
 mod catalog;
 mod inputs;
+mod link_rates;
 mod links;
 mod network;
 mod outline;

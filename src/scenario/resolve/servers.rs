@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::link_rates;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::quantity::{self, BITRATE};
@@ -109,6 +110,7 @@ pub(super) fn check_against(
     field.get("servers").as_ref().unwrap_or(field).own(limits::POSSIBLE_COPIES.check(copies))?;
     let library = Bytes(catalog.mean_library_bytes() as u64);
     let smallest = catalog.smallest_size();
+    warnings.extend(link_rates::warnings(field, network, catalog));
     let cheapest = catalog.cheapest_transcode(network.unit);
     let list = field.get("servers");
     let items = list.iter().flat_map(Field::items);
