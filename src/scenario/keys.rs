@@ -102,6 +102,9 @@ const NETWORK: &[Key] = &[
             "How many of its nearest each of those servers is joined to.").or_unshown("3"),
         key("capacities", Flag,
             "Whether the link speeds in a GraphML file become capacities.").or_unshown("false"),
+        key("transit", Choice(|| vec!["forward", "serve"]),
+            "Whether the junctions and outside networks of a GraphML file only forward, or are \
+             servers with users. By default they serve, with a warning."),
         COLUMNS,
     ])]),
         "A GraphML file, or a table of sites with latitude and longitude, in place of servers and links.")

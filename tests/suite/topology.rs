@@ -2,6 +2,7 @@
 
 mod bad_files;
 mod sites;
+mod transit;
 
 use std::fs;
 use std::io::Write;

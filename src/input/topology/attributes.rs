@@ -178,6 +178,24 @@ impl<'a> Attributes<'a> {
         self.get("label").or_else(|| self.get("name")).map(|value| value.text.as_str())
     }
 
+    /// The Topology Zoo draws a link with more than two ends as a node with `hyperedge` 1.
+    pub fn is_junction(&self) -> bool {
+        self.flag("hyperedge") == Some(true)
+    }
+
+    /// It draws another operator's network as a node with `Internal` 0.
+    pub fn is_external(&self) -> bool {
+        self.flag("internal") == Some(false)
+    }
+
+    fn flag(&self, name: &str) -> Option<bool> {
+        match self.get(name)?.text.to_lowercase().as_str() {
+            "1" | "1.0" | "true" => Some(true),
+            "0" | "0.0" | "false" => Some(false),
+            _ => None,
+        }
+    }
+
     pub fn position(&self) -> Result<Option<Position>> {
         let degrees = |axis: Axis| {
             let value = axis.names.iter().find_map(|name| self.number(name))?;

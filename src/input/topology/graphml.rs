@@ -190,8 +190,16 @@ impl<'a> Reader<'a> {
             },
             bundles: merged.bundles,
         };
+        let nodes = |is_wanted: fn(&Attributes<'a>) -> bool| {
+            (0..self.nodes.len())
+                .filter(|&at| is_wanted(&self.nodes[at]))
+                .map(ServerId::new)
+                .collect()
+        };
         Ok(Graph {
             servers,
+            junctions: nodes(Attributes::is_junction),
+            external: nodes(|node| node.is_external() && !node.is_junction()),
             links: self.links.iter().map(link).collect(),
             notes: self.notes(named_by),
             warnings: warnings.iter().map(|text| format!("{}: {text}", path.display())).collect(),
@@ -230,7 +238,6 @@ impl<'a> Reader<'a> {
     fn warnings(&self) -> Vec<String> {
         let EdgeCounts { self_loops, bare_latencies, without_speed, .. } = self.counts;
         let parallel = self.links.values().map(|link| link.edges[0].max(link.edges[1]) - 1).sum();
-        let unknown = self.count(|latency| latency == Latency::Unknown);
         let unrated = if self.with_speeds { without_speed } else { 0 };
         let mut components = Components::new(self.nodes.len());
         self.links.keys().for_each(|&(a, b)| _ = components.join(a, b));
@@ -239,7 +246,6 @@ impl<'a> Reader<'a> {
             ("dropped", self_loops, "self-loop", ""),
             ("merged", parallel, "parallel link", ", summing capacities"),
             ("read the latency of", bare_latencies, "edge", " as ms, since it has no unit"),
-            ("found no latency or coordinates for", unknown, "link", "; `network.peer` applies"),
             ("found no speed for", unrated, "edge", "; `network.peer` applies"),
             ("the graph has", apart, "component", "; servers in different ones are not peers"),
         ]

@@ -32,6 +32,10 @@ pub(crate) enum Topology {
 pub(crate) struct Graph {
     pub servers: NameTable,
     pub links: Vec<Link>,
+    /// Nodes where links only meet.
+    pub junctions: Vec<ServerId>,
+    /// Nodes that stand for other networks, and are not junctions.
+    pub external: Vec<ServerId>,
     /// How the file became this graph, for `check`.
     pub notes: Vec<String>,
     /// What was dropped, merged or assumed on the way.

@@ -144,6 +144,8 @@ impl Sites {
         let graph = Graph {
             servers: servers.map_or_else(|| self.names.clone(), numbered),
             links: pairs.into_iter().map(link).collect(),
+            junctions: Vec::new(),
+            external: Vec::new(),
             notes,
             warnings: self.warnings.clone(),
         };

@@ -17,18 +17,19 @@ pub(super) fn resolve<'a>(
     warnings: &mut Vec<String>,
 ) -> Result<(NetworkSpec, Vec<Option<Field<'a>>>)> {
     let peer = links::spec(field.get("peer").as_ref(), LinkSpec::FREE)?;
-    let Outline { servers: listed, sites, links: between, notes } = match field.get("topology") {
-        Some(topology) => topology::resolve(field, &topology, peer, inputs, warnings)?,
-        None => as_listed(field, peer)?,
-    };
-    let (servers, unit) = servers::resolve(field, &listed)?;
+    let Outline { servers: listed, routers, sites, links: between, notes } =
+        match field.get("topology") {
+            Some(topology) => topology::resolve(field, &topology, peer, inputs, warnings)?,
+            None => as_listed(field, peer)?,
+        };
+    let (servers, unit) = servers::resolve(field, &listed, &routers)?;
 
     let access = links::spec(field.get("access").as_ref(), LinkSpec::FREE)?;
     let has_latency = field.get("access").is_some_and(|link| link.get("latency").is_some());
     let mut stations = Vec::new();
     let mut rates = Vec::new();
     let mut links = Vec::new();
-    let given = sites.map_or_else(|| listed_stations(field, &listed), Ok)?;
+    let given = sites.map_or_else(|| listed_stations(field, &listed, &routers), Ok)?;
     for (index, StationOutline { name, item, home, latency }) in given.into_iter().enumerate() {
         let own = |key| item.as_ref().and_then(|item| item.get(key));
         let latency = if has_latency { access.latency } else { (latency, latency) };
@@ -53,25 +54,34 @@ fn as_listed<'a>(field: &Field<'a>, peer: LinkSpec) -> Result<Outline<'a>> {
     let servers = named(&field.require("servers", "3")?, &limits::SERVERS, "server")?;
     let names: NameTable = servers.iter().map(|(name, _)| name).collect();
     let links = field.optional("links", |list| links::between_servers(list, &names, peer))?;
-    Ok(Outline { servers, sites: None, links, notes: Vec::new() })
+    Ok(Outline { servers, routers: Vec::new(), sites: None, links, notes: Vec::new() })
 }
 
 fn listed_stations<'a>(
     field: &Field<'a>,
     servers: &[Listed<'a>],
+    routers: &[ServerId],
 ) -> Result<Vec<StationOutline<'a>>> {
     let names: NameTable = servers.iter().map(|(name, _)| name).collect();
+    let is_router = |server: &ServerId| routers.binary_search(server).is_ok();
+    let homes: Vec<_> = (0..names.len()).map(ServerId::new).filter(|it| !is_router(it)).collect();
     let given =
         field.optional("stations", |stations| named(stations, &limits::STATIONS, "station"))?;
-    let given =
-        given.unwrap_or_else(|| servers.iter().map(|(name, _)| (name.clone(), None)).collect());
+    let one_each =
+        || homes.iter().map(|home| (names.name(home.index()).to_owned(), None)).collect();
     let station = |(index, (name, item)): (usize, Listed<'a>)| {
-        let home = item
-            .as_ref()
-            .map_or(Ok(ServerId::new(index % names.len())), |item| home(item, &name, &names))?;
+        let home = match &item {
+            None => homes[index % homes.len()],
+            Some(item) => match home(item, &name, &names)? {
+                home if is_router(&home) => {
+                    return Err(servers::only_forwards(item, names.name(home.index())));
+                }
+                home => home,
+            },
+        };
         Ok(StationOutline { name, item, home, latency: Time::ZERO })
     };
-    given.into_iter().enumerate().map(station).collect()
+    given.unwrap_or_else(one_each).into_iter().enumerate().map(station).collect()
 }
 
 fn home(station: &Field<'_>, name: &str, servers: &NameTable) -> Result<ServerId> {

@@ -11,6 +11,8 @@ use crate::text::{quoted, suggest};
 /// What there is and what joins it, whether the scenario lists it or a topology file does.
 pub(super) struct Outline<'a> {
     pub servers: Vec<Listed<'a>>,
+    /// Those that only forward, in order.
+    pub routers: Vec<ServerId>,
     /// The stations, if a table of sites gives them.
     pub sites: Option<Vec<StationOutline<'a>>>,
     /// Those between servers, unless they are a full mesh.

@@ -6,7 +6,7 @@ use super::link_rates;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::quantity::{self, BITRATE};
-use crate::model::{Budget, BudgetUnit, Bytes};
+use crate::model::{Budget, BudgetUnit, Bytes, ServerId};
 use crate::scenario::field::{self, Field};
 use crate::spec::{CatalogSpec, NetworkSpec, ServerSpec, Storage};
 use crate::text::quoted;
@@ -14,16 +14,21 @@ use crate::text::quoted;
 /// A server's name, and its item in `network.servers` if it has one.
 pub(super) type Listed<'a> = (String, Option<Field<'a>>);
 
-/// The servers, and the one unit of their budgets.
+/// The servers, and the one unit of their budgets. `routers` have neither storage nor a budget.
 pub(super) fn resolve(
     network: &Field<'_>,
     listed: &[Listed<'_>],
+    routers: &[ServerId],
 ) -> Result<(Vec<ServerSpec>, BudgetUnit)> {
     let shared_storage = network.optional("storage", storage)?;
     let (shared_budget, _) = network.or_default("transcoder", budget)?;
     let mut unit: Option<(BudgetUnit, Field<'_>)> = None;
     let mut servers = Vec::new();
-    for (name, item) in listed {
+    for (index, (name, item)) in listed.iter().enumerate() {
+        if routers.binary_search(&ServerId::new(index)).is_ok() {
+            servers.push(router(name, item.as_ref())?);
+            continue;
+        }
         let own_storage =
             item.as_ref().and_then(|item| item.get("storage")).as_ref().map(storage).transpose()?;
         let missing = || {
@@ -59,6 +64,25 @@ pub(super) fn resolve(
         servers.push(server);
     }
     Ok((servers, unit.map_or(BudgetUnit::Streams, |(unit, _)| unit)))
+}
+
+fn router(name: &str, item: Option<&Field<'_>>) -> Result<ServerSpec> {
+    match ["storage", "transcoder"].into_iter().find_map(|key| item?.get(key)) {
+        Some(field) => Err(only_forwards(&field, name)),
+        None => Ok(ServerSpec {
+            name: name.to_owned(),
+            storage: Storage::Bytes(Bytes(0)),
+            budget: Budget::NONE,
+        }),
+    }
+}
+
+/// Refuses a key that would give a router something to do.
+pub(super) fn only_forwards(field: &Field<'_>, name: &str) -> Error {
+    field.refuse(
+        format!("{} is a junction or an outside network, and only forwards", quoted(name)),
+        "remove this, or set `network.topology.transit` to `serve`",
+    )
 }
 
 /// A server's own value for `key`, or else the network's.
@@ -121,7 +145,11 @@ pub(super) fn check_against(
         let mut warn = |field: Field<'_>, message: String| {
             warnings.extend(Some(field.warning(&message)).filter(|new| !warnings.contains(new)))
         };
-        if let Some(field) = setting("storage").filter(|_| storage < smallest) {
+        // A router has no storage, whatever `network.storage` says.
+        let applies =
+            |field: &Field<'_>| self::storage(field).is_ok_and(|it| it.of(library) == storage);
+        if let Some(field) = setting("storage").filter(|field| storage < smallest && applies(field))
+        {
             warn(
                 field,
                 format!(

@@ -6,7 +6,7 @@ use super::servers::Listed;
 use crate::error::Result;
 use crate::input::topology::{Graph, Sites, Topology};
 use crate::limits::{self, Limit};
-use crate::model::{LinkEnds, NameTable};
+use crate::model::{LinkEnds, NameTable, ServerId};
 use crate::scenario::field::Field;
 use crate::spec::LinkSpec;
 use crate::text::{counted, quoted, suggest};
@@ -31,7 +31,13 @@ pub(super) fn resolve<'a>(
                 "this is for a table of sites, and the file is GraphML",
                 "remove it: every node is a server, and every edge a link",
             )?;
-            outline(network, graph, peer, warnings)
+            warnings.extend(unknown_latencies(network, topology, graph));
+            let routers = routers(topology, graph, warnings)?;
+            let mut outline = outline(network, graph, peer, warnings)?;
+            if !routers.is_empty() {
+                outline.notes.push(format!("of those, {} only forward", describe_transit(graph)));
+            }
+            Ok(Outline { routers, ..outline })
         }
         Topology::Sites(sites) => {
             refuse_any(
@@ -39,9 +45,57 @@ pub(super) fn resolve<'a>(
                 "a table of sites has no link speeds",
                 "remove it, and set `network.peer.capacity`",
             )?;
+            refuse_any(&["transit"], "a table of sites has no junctions", "remove it")?;
             over_sites(network, topology, sites, peer, warnings)
         }
     }
+}
+
+/// The nodes that only forward, in order.
+fn routers(
+    topology: &Field<'_>,
+    graph: &Graph,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<ServerId>> {
+    let mut nodes = [&graph.junctions[..], &graph.external[..]].concat();
+    nodes.sort_unstable();
+    let Some(transit) = topology.get("transit") else {
+        warnings.extend(nodes.first().map(|first| {
+            topology.warning(&format!(
+                "made servers with users of {}, such as {}; set `network.topology.transit` to \
+                 `forward` to have them only forward, or to `serve`",
+                describe_transit(graph),
+                quoted(graph.servers.name(first.index()))
+            ))
+        }));
+        return Ok(Vec::new());
+    };
+    match transit.choice(&["forward", "serve"], |name| name)? {
+        "serve" => Ok(Vec::new()),
+        _ if nodes.len() == graph.servers.len() => Err(transit.refuse(
+            "every node is a junction or an outside network, so none would be a server",
+            "use `serve`",
+        )),
+        _ => Ok(nodes),
+    }
+}
+
+fn describe_transit(graph: &Graph) -> String {
+    let kinds = [(&graph.junctions, "junction"), (&graph.external, "outside network")];
+    let present = kinds.iter().filter(|(nodes, _)| !nodes.is_empty());
+    present.map(|(nodes, noun)| counted(nodes.len(), noun)).collect::<Vec<_>>().join(" and ")
+}
+
+/// Links that take no time draw every route to themselves.
+fn unknown_latencies(network: &Field<'_>, topology: &Field<'_>, graph: &Graph) -> Option<String> {
+    let unknown = graph.links.iter().filter(|link| link.latency.is_none()).count();
+    let effect = match network.get("peer").and_then(|peer| peer.get("latency")) {
+        Some(_) => "`network.peer` applies",
+        None => "such a link takes 0 ms until `network.peer.latency` is set",
+    };
+    let message =
+        format!("found no latency or coordinates for {}; {effect}", counted(unknown, "link"));
+    (unknown > 0).then(|| topology.warning(&message))
 }
 
 fn outline<'a>(
@@ -58,6 +112,7 @@ fn outline<'a>(
     });
     Ok(Outline {
         servers: with_settings(network, &graph.servers, &limits::SERVERS, "server")?,
+        routers: Vec::new(),
         sites: None,
         links: Some(links.collect()),
         notes: graph.notes.clone(),
