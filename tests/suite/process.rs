@@ -116,9 +116,18 @@ mod signals {
         }
     }
 
+    /// Setting up so large a plan does not look for signals, so the process may have to end under it.
+    #[test]
+    fn work_that_does_not_notice_leaves_none_either() {
+        let sandbox = Sandbox::new();
+        let large = ["--set=policies.jccp.placement=tca", "--set=catalog.videos=300000"];
+        let child = sandbox.command(&[&ENDLESS[..], &large].concat()).spawn().unwrap();
+        assert_eq!(stop(&sandbox, child, &["TERM"]), Some(143));
+    }
+
     #[cfg(target_os = "linux")]
     #[test]
-    fn so_does_a_hang_up_except_under_nohup() {
+    fn a_hang_up_stops_a_run_except_under_nohup() {
         let sandbox = Sandbox::new();
         // The tests themselves may be running under `nohup`.
         let child = launch(&sandbox, &["env", "--default-signal=HUP"]);
