@@ -52,13 +52,14 @@ pub use error::{Error, ErrorKind, Result};
 pub use experiment::{Bound, Canceller, Experiment, Planned, Results, Run, Simulation};
 pub use metrics::{Estimate, Metrics};
 pub use model::{
-    Bitrate, Budget, BudgetUnit, Bytes, Catalog, Delivery, Demand, Event, Leg, Network, Observer,
-    Outcome, Placed, Rank, Redirect, Request, Route, Served, Server, ServerId, Station, StationId,
-    Stream, Time, Version, VideoId, World,
+    Asked, Bitrate, Budget, BudgetUnit, Bytes, Catalog, Delivery, Demand, Departure, Download,
+    Event, FetchStep, Fetching, Leg, Network, Observer, Outcome, Placed, Rank, Redirect, Request,
+    Route, Segment, Served, Server, ServerId, Session, Station, StationId, Stream, Time, Version,
+    VideoId, Viewing, World,
 };
 pub use policy::{
-    Choice, Curator, Eviction, Expected, Keep, Keeping, Options, Placement, Plan, Planning, Policy,
-    Scheduler,
+    Abr, Choice, Curator, Eviction, Expected, Keep, Keeping, Options, Placement, Plan, Planning,
+    Player, Policy, Scheduler, Store,
 };
 pub use scenario::Scenario;
 pub use state::{CachedCopy, Slot, State};

@@ -81,3 +81,13 @@ pub(crate) const TRACE_NOTES: Limit =
     Limit { most: 500_000_000, of: "prices or values in a trace to open" };
 pub(crate) const TRACE_LINE_BYTES: Limit =
     Limit { most: 200_000_000, of: "bytes in one line of a trace" };
+/// Each has a 32-bit id.
+pub(crate) const SEGMENTS: Limit = Limit { most: 4_000_000_000, of: "segments in the catalog" };
+pub(crate) const PREFETCH: Limit = Limit { most: 1_000, of: "segments to prefetch" };
+pub(crate) const ADMIT: Limit = Limit { most: 1_000_000, of: "times before a copy is admitted" };
+pub(crate) const RETENTION_POINTS: Limit = Limit { most: 10_000, of: "points of retention" };
+pub(crate) const BANDWIDTH_LOGS: Limit = Limit { most: 100_000, of: "bandwidth logs" };
+pub(crate) const BANDWIDTH_BYTES: Limit =
+    Limit { most: 100_000_000, of: "bytes in a bandwidth log" };
+pub(crate) const RADIO_GBPS: Limit = Limit { most: 1_000, of: "Gbps for one viewer" };
+pub(crate) const MOVIE_BYTES: Limit = Limit { most: 50_000_000, of: "bytes in a movie file" };

@@ -17,6 +17,8 @@ pub(crate) enum Purpose {
     Videos = 7,
     Versions = 8,
     Acceptance = 9,
+    Watching = 10,
+    Bandwidth = 11,
 }
 
 /// The root of every sequence of one replication.

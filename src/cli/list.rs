@@ -1,6 +1,7 @@
 //! `mecsim list`.
 
 use crate::error::Result;
+use crate::policy::abr::ABRS;
 use crate::policy::eviction::EVICTIONS;
 use crate::policy::placement::PLACEMENTS;
 use crate::policy::scheduler::SCHEDULERS;
@@ -24,7 +25,7 @@ pub(super) fn listing() -> Result<String> {
     }
 
     let mut policies = Grid::new(2);
-    let mut parts = Grid::new(8);
+    let mut parts = Grid::new(9);
     policies.row(["Policies"]);
     for (index, preset) in presets::all().enumerate() {
         let name = format!("  {}", preset.name);
@@ -43,6 +44,7 @@ pub(super) fn listing() -> Result<String> {
         algorithms("Schedulers", SCHEDULERS),
         algorithms("Evictions", EVICTIONS),
         algorithms("Placements", PLACEMENTS),
+        algorithms("Bitrate rules (`abr`)", ABRS),
     ];
     Ok(sections.map(|section| section.to_string()).join("\n"))
 }

@@ -40,10 +40,14 @@ impl Workload {
         let mut arrivals = point.workload.arrivals(&world, point.seed_of(self.replication));
         output::write(|out| {
             let mut writer = RequestWriter::new(out, &point, &world)?;
-            while let Some(batch) =
-                interrupt::check().and_then(|()| arrivals.next_batch()).map_err(io::Error::other)?
+            while interrupt::check()
+                .and_then(|()| arrivals.next_batch())
+                .map_err(io::Error::other)?
+                .is_some()
             {
-                batch.iter().try_for_each(|arrival| writer.write(arrival))?;
+                for (position, arrival) in arrivals.batch().iter().enumerate() {
+                    writer.write(arrival, arrivals.watched().get(position).copied())?;
+                }
             }
             writer.finish()
         })

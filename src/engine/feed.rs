@@ -1,7 +1,7 @@
 //! The workload's arrivals, as a driver takes them: numbered, and marked if they count.
 
 use crate::error::Result;
-use crate::model::{Arrival, Network, Request, Time, World};
+use crate::model::{Arrival, Network, Request, Session, Time, World};
 use crate::random::Seed;
 use crate::workload::{Arrivals, Counting, Workload};
 
@@ -12,6 +12,7 @@ pub(super) struct Feed {
     position: usize,
     taken: u64,
     enough: u64,
+    has_ended: bool,
 }
 
 impl Feed {
@@ -22,6 +23,7 @@ impl Feed {
             position: 0,
             taken: 0,
             enough: u64::MAX,
+            has_ended: false,
         })
     }
 
@@ -33,17 +35,29 @@ impl Feed {
         self.enough = requests;
     }
 
-    pub fn is_between_batches(&self) -> bool {
+    #[inline]
+    fn is_between_batches(&self) -> bool {
         self.position == self.arrivals.batch().len()
     }
 
     /// When the next one arrives. `None` after the last.
+    #[inline]
     pub fn next_time(&mut self) -> Result<Option<Time>> {
-        if self.is_between_batches() && self.taken < self.enough {
-            self.arrivals.next_batch()?;
+        if self.is_between_batches() && self.taken < self.enough && !self.has_ended {
+            self.has_ended = self.arrivals.next_batch()?.is_none();
             self.position = 0;
         }
         Ok(self.arrivals.batch().get(self.position).map(|arrival| arrival.time))
+    }
+
+    /// The next one, which `next_time` has announced, under playback.
+    pub fn take_session(&mut self) -> Session {
+        let Arrival { time, station, video, version } = self.arrivals.batch()[self.position];
+        let watched = self.arrivals.watched()[self.position];
+        self.position += 1;
+        self.taken += 1;
+        let counted = self.counting.counts(self.taken, time);
+        Session { id: self.taken, time, station, video, version, watched, counted }
     }
 
     /// The next one of the current batch, if it comes before `limit`.

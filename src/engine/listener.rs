@@ -1,6 +1,6 @@
 //! Where the engine sends its events.
 
-use crate::model::{Event, Placed, Time};
+use crate::model::{Event, LinkId, Placed, Time, Traffic};
 use crate::state::State;
 
 pub(crate) trait Listener {
@@ -11,6 +11,9 @@ pub(crate) trait Listener {
     fn wants_details(&self) -> bool {
         false
     }
+
+    /// Under playback, what a link carries has changed. That is too frequent to be an event.
+    fn on_traffic(&mut self, _time: Time, _link: LinkId, _traffic: Traffic) {}
 
     /// Heard only by those who want details.
     fn remark(&mut self, _time: Time, _remark: &Remark<'_>, _state: &State) {}

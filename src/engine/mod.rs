@@ -6,6 +6,7 @@
 mod edge;
 mod feed;
 mod listener;
+mod playback;
 mod schedule;
 mod whole;
 
@@ -14,15 +15,19 @@ use std::sync::Arc;
 use edge::Edge;
 use feed::Feed;
 pub(crate) use listener::{Listener, Remark};
+use playback::Players;
 use schedule::Schedule;
 use whole::WholeVideos;
 
 use crate::error::{Error, Result};
-use crate::model::{Stream, Time, World};
+use crate::model::{Request, Stream, Time, World};
 use crate::policy::{Choice, Keeping, Options, Policy};
 use crate::random::Seed;
 use crate::state::State;
 use crate::workload::Workload;
+
+/// Asking every eviction for its error costs time by the number of servers.
+const DECISIONS_PER_CHECK: u64 = 256;
 
 /// What a [`Simulation`](crate::Simulation) has stopped to ask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +48,19 @@ pub(crate) enum Halt {
     End,
 }
 
+/// What a driver has paused at.
+#[derive(Clone, Copy)]
+enum Pending {
+    Serve(Request),
+    Store(Stream),
+}
+
+/// Neither knows of the other.
+enum Driver {
+    WholeVideos(Box<WholeVideos>),
+    Playback(Box<Players>),
+}
+
 /// All that comes to a driver from outside, in time order.
 struct Inputs {
     feed: Feed,
@@ -52,7 +70,8 @@ struct Inputs {
 /// One run of one policy.
 pub(crate) struct Engine {
     inputs: Inputs,
-    driver: WholeVideos,
+    driver: Driver,
+    decisions: u64,
     has_ended: bool,
 }
 
@@ -65,26 +84,58 @@ impl Engine {
         seed: Seed,
         carry_on: impl Fn() -> Result<()>,
     ) -> Result<Self> {
-        let mut setup = policy.setup(world);
-        if policy.looks_ahead() {
-            setup.foresight = workload.foresight(world, seed, carry_on)?.into();
-        }
+        let played = workload.played_in(world, seed, policy.settings.prefetch)?;
+        let mut setup = policy.setup(&played);
+        let driver = if let Some(playback) = &workload.playback {
+            policy.check_playable()?;
+            Driver::Playback(Box::new(Players::new(&setup, policy, Arc::clone(playback), seed)?))
+        } else {
+            if policy.looks_ahead() {
+                setup.foresight = workload.foresight(world, seed, carry_on)?.into();
+            }
+            Driver::WholeVideos(Box::new(WholeVideos::new(&setup, policy, seed)))
+        };
         Ok(Self {
-            driver: WholeVideos::new(&setup, policy, seed),
+            driver,
             inputs: Inputs {
                 feed: Feed::new(workload, world, seed)?,
-                schedule: Schedule::new(workload, world, policy, seed),
+                schedule: Schedule::new(workload, &played, policy, seed),
             },
+            decisions: 0,
             has_ended: false,
         })
     }
 
+    fn edge(&self) -> &Edge {
+        match &self.driver {
+            Driver::WholeVideos(driver) => &driver.edge,
+            Driver::Playback(driver) => &driver.edge,
+        }
+    }
+
+    fn edge_mut(&mut self) -> &mut Edge {
+        match &mut self.driver {
+            Driver::WholeVideos(driver) => &mut driver.edge,
+            Driver::Playback(driver) => &mut driver.edge,
+        }
+    }
+
+    fn pending(&self) -> Option<&Pending> {
+        match &self.driver {
+            Driver::WholeVideos(driver) => driver.pending.as_ref(),
+            Driver::Playback(driver) => driver.pending.as_ref().map(|(pending, _)| pending),
+        }
+    }
+
     pub fn state(&self) -> &State {
-        &self.driver.edge.state
+        &self.edge().state
     }
 
     pub fn now(&self) -> Time {
-        self.driver.now
+        match &self.driver {
+            Driver::WholeVideos(driver) => driver.now,
+            Driver::Playback(driver) => driver.now,
+        }
     }
 
     /// How many of the workload's requests have arrived.
@@ -102,11 +153,15 @@ impl Engine {
         if self.has_ended {
             return Ok(Halt::End);
         }
-        let halt = self.driver.advance(&mut self.inputs, listener, pauses);
+        let halt = match &mut self.driver {
+            Driver::WholeVideos(driver) => driver.advance(&mut self.inputs, listener, pauses),
+            Driver::Playback(driver) => driver.advance(&mut self.inputs, listener, pauses),
+        };
+        self.decisions += 1;
         // A part's own error comes first, since it may have caused the engine's.
         let halt = match halt {
-            Ok(Halt::Decision(_)) if !self.inputs.feed.is_between_batches() => halt,
-            _ => self.driver.edge.check().and(halt),
+            Ok(Halt::Decision(_)) if !self.decisions.is_multiple_of(DECISIONS_PER_CHECK) => halt,
+            _ => self.edge_mut().check().and(halt),
         };
         self.has_ended = matches!(halt, Ok(Halt::End) | Err(_));
         halt
@@ -114,12 +169,14 @@ impl Engine {
 
     /// Those of the request that waits to be served.
     pub fn options(&self) -> Option<Options<'_>> {
-        self.driver.unserved().map(|request| self.driver.edge.options(request))
+        let Pending::Serve(request) = self.pending()? else { return None };
+        Some(self.edge().options(request))
     }
 
     /// What waits to be stored.
     pub fn delivered(&self) -> Option<&Stream> {
-        self.driver.unstored()
+        let Pending::Store(stream) = self.pending()? else { return None };
+        Some(stream)
     }
 
     /// Decides in the scheduler's place.
@@ -129,7 +186,7 @@ impl Engine {
     ) -> Result<()> {
         let options = self.options().ok_or_else(|| out_of_turn(Decision::Serve))?;
         let answer = edge::Verdict::of(choose(&options), options.request());
-        self.driver.edge.answer_serving(answer);
+        self.edge_mut().answer_serving(answer);
         Ok(())
     }
 
@@ -138,7 +195,7 @@ impl Engine {
         let stream = self.delivered().ok_or_else(|| out_of_turn(Decision::Store))?;
         let mut keeping = Keeping::default();
         decide(stream, self.state(), &mut keeping);
-        self.driver.edge.answer_storing(keeping);
+        self.edge_mut().answer_storing(keeping);
         Ok(())
     }
 }

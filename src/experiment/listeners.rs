@@ -2,13 +2,18 @@
 
 use crate::engine::{Listener, Remark};
 use crate::metrics::Collector;
-use crate::model::{Event, Observer, Time};
+use crate::model::{Event, LinkId, Observer, Time, Traffic};
 use crate::state::State;
 
 impl Listener for Collector {
     #[inline(always)]
     fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
         self.fold(time, event, state.world());
+    }
+
+    #[inline]
+    fn on_traffic(&mut self, time: Time, link: LinkId, traffic: Traffic) {
+        self.carry(time, link, traffic);
     }
 }
 
@@ -19,6 +24,11 @@ impl Listener for Both<'_, '_> {
     fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
         self.0.on_event(time, event, state);
         self.1.on_event(time, event, state);
+    }
+
+    fn on_traffic(&mut self, time: Time, link: LinkId, traffic: Traffic) {
+        self.0.on_traffic(time, link, traffic);
+        self.1.on_traffic(time, link, traffic);
     }
 
     fn wants_details(&self) -> bool {

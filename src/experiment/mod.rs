@@ -185,7 +185,7 @@ impl Experiment {
 
     pub(crate) fn point(&self, index: usize) -> Result<Point> {
         let mut point = self.points.resolve(index)?;
-        point.policies.extend_from_slice(&self.added);
+        self.added.iter().for_each(|policy| point.add_policy(policy.clone()));
         Ok(point)
     }
 

@@ -78,8 +78,8 @@ impl Experiment {
         let mut plans = Vec::new();
         for index in 0..self.point_count() {
             let point = self.point(index)?;
-            let world = point.world(1);
-            for policy in &point.policies {
+            for policy in point.policies.iter().filter(|policy| policy.placement.is_some()) {
+                let world = point.world_of(policy, 1);
                 let Some(mut placement) = policy.build_placement(&world) else { continue };
                 let demand = point.workload.demand(&world, point.seed_of(1), 0)?;
                 let planning = Planning::new(&world, &demand, policy);

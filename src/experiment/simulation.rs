@@ -66,11 +66,14 @@ impl Simulation {
         replication: u32,
         carry_on: impl Fn() -> Result<()>,
     ) -> Result<Self> {
-        let world = point.world(replication);
+        let world = point.world_of(policy, replication);
         let seed = point.seed_of(replication);
         Ok(Self {
             engine: Engine::new(&world, &point.workload, policy, seed, carry_on)?,
-            collector: Collector::new(&world),
+            collector: match &point.workload.playback {
+                Some(playback) => Collector::of_playback(&world, playback.transcode_speed),
+                None => Collector::new(&world),
+            },
             policy: policy.name.clone(),
             replication,
             params: point.params.clone(),
@@ -102,7 +105,9 @@ impl Simulation {
     /// Carries out the decision at hand, and goes on to the next. `None` at the end of the run.
     ///
     /// The policy makes each decision that was not answered. A policy that moves streams is never
-    /// asked to [`Decision::Serve`], nor one with a plan or a curator to [`Decision::Store`].
+    /// asked to [`Decision::Serve`], nor one with a plan, a curator, `store` or `admit` to
+    /// [`Decision::Store`]. Under playback, prefetches and requests that join a fetch at their home are
+    /// not offered either.
     pub fn advance(&mut self) -> Result<Option<Decision>> {
         loop {
             match self.step(None, true)? {

@@ -1,7 +1,9 @@
 //! Other people's files: tables, request traces, catalogs, topologies and manifests.
 
+pub(crate) mod bandwidth;
 pub(crate) mod catalog;
 pub(crate) mod ladder;
+pub(crate) mod movie;
 pub(crate) mod movielens;
 pub(crate) mod plan;
 pub(crate) mod source;

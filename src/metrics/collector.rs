@@ -2,6 +2,7 @@
 
 use super::delays::Delays;
 use super::gauge::Gauge;
+use super::playback::{LOAD_SCALE, PlaybackSums};
 use super::summary::Window;
 use super::tally::{Sums, Tally};
 use super::timeline::{Sampler, Totals};
@@ -23,13 +24,13 @@ pub(super) struct ServerSums {
 /// How many there are now, and the most that a counted request has left.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Running {
-    now: u64,
+    pub now: u64,
     pub peak: u64,
 }
 
 impl Running {
     #[inline(always)]
-    fn note_peak(&mut self) {
+    pub fn note_peak(&mut self) {
         if self.now > self.peak {
             std::hint::cold_path();
             self.peak = self.now;
@@ -72,7 +73,10 @@ pub(crate) struct Collector {
     /// The figures over time, fixed when the last request has arrived.
     pub(super) closed: Option<Window>,
     next_sample: Time,
-    misses_and_hits: [u64; 2],
+    pub(super) misses_and_hits: [u64; 2],
+    /// Whether the request or the fetch whose evictions come next is counted.
+    pub(super) counts_evictions: bool,
+    pub(super) playback: Option<Box<PlaybackSums>>,
 }
 
 impl Collector {
@@ -95,6 +99,15 @@ impl Collector {
             closed: None,
             next_sample: Time::NEVER,
             misses_and_hits: [0; 2],
+            counts_evictions: false,
+            playback: None,
+        }
+    }
+
+    pub fn of_playback(world: &World, transcode_speed: f64) -> Self {
+        Self {
+            playback: Some(Box::new(PlaybackSums::new(world, transcode_speed))),
+            ..Self::new(world)
         }
     }
 
@@ -111,13 +124,18 @@ impl Collector {
             Event::Redirect(redirect) => self.redirect(time, redirect, world),
             Event::Assigned { gap } => self.assigned(time, *gap, world),
             Event::Evict(copy) => {
-                self.servers[copy.server.index()].evictions += u64::from(self.opened.is_some())
+                self.servers[copy.server.index()].evictions += u64::from(self.counts_evictions)
             }
             Event::Load(copy) => self.placement_bytes += copy.size.0 as f64,
             Event::Close => {
                 self.closed = Some(self.window(time, world));
                 self.next_sample = Time::NEVER;
             }
+            Event::Session(session) => self.begin_session(time, session, world),
+            Event::Segment(asked) => self.ask(time, asked, world),
+            Event::Fetch(fetching) => self.fetch(time, fetching, world),
+            Event::Arrive(download) => self.download(time, download, world),
+            Event::Leave(departure) => self.leave(time, departure, world),
             Event::Store(_) | Event::Drop(_) | Event::Period(_) => {}
         }
     }
@@ -230,7 +248,8 @@ impl Collector {
     }
 
     #[cold]
-    fn open(&mut self, time: Time) {
+    pub(super) fn open(&mut self, time: Time) {
+        self.counts_evictions = true;
         let servers = self
             .servers
             .iter_mut()
@@ -243,7 +262,7 @@ impl Collector {
     }
 
     #[inline(always)]
-    fn sample_until(&mut self, time: Time) {
+    pub(super) fn sample_until(&mut self, time: Time) {
         if time > self.next_sample {
             self.sample(time);
         }
@@ -259,8 +278,13 @@ impl Collector {
     }
 
     pub(super) fn totals(&self, time: Time) -> Totals {
+        let load_scale = if self.playback.is_some() { LOAD_SCALE } else { 1.0 };
         let integrals = self.servers.iter().map(|server| {
-            [server.load, server.transcodes, server.streams].map(|gauge| gauge.integral(time))
+            [
+                server.load.integral(time) / load_scale,
+                server.transcodes.integral(time),
+                server.streams.integral(time),
+            ]
         });
         let [misses, hits] = self.misses_and_hits;
         Totals { requests: misses + hits, hits, integrals: integrals.collect() }

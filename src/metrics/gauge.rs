@@ -30,6 +30,18 @@ impl Gauge {
         self.moment = self.moment.wrapping_sub(u128::from(by) * u128::from(time.0));
     }
 
+    #[inline]
+    pub fn set(&mut self, time: Time, level: u64) {
+        self.lower(time, self.level);
+        self.raise(time, level);
+    }
+
+    /// Adds level × nanoseconds to the integral, for a load that takes no time.
+    #[inline]
+    pub fn add_area(&mut self, area: u128) {
+        self.moment = self.moment.wrapping_sub(area);
+    }
+
     /// Forgets everything before `time` but the level.
     pub fn restart(&mut self, time: Time) {
         *self = Self {

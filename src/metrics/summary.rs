@@ -1,11 +1,14 @@
 //! Turns the collector's sums into the metrics of a run and their breakdowns.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::delays::percentile;
+use super::playback::PlaybackFigures;
 use super::tally::Tally;
 use super::{Collector, Figure, Metrics, Timeline};
-use crate::model::{LinkId, Network, Time, World};
+use crate::model::{LinkId, Network, Time, Version, World};
 
 /// A full mesh of a thousand servers has half a million links. Only the busiest are listed.
 const MOST_LINKS_LISTED: usize = 2_000;
@@ -21,6 +24,37 @@ pub(crate) struct Measured {
     /// Pairs of a delay in milliseconds and the number of requests that had it.
     pub startup_delays: Vec<(f64, u64)>,
     pub timeline: Timeline,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub playback: Option<PlaybackFigures>,
+}
+
+/// The sums over requests, of whole videos or of playback, as figures.
+pub(super) trait Tallies {
+    fn of_servers(&self, servers: Range<usize>) -> Metrics;
+    fn of_version(&self, version: Version) -> Metrics;
+    fn of_genre(&self, genre: usize) -> Metrics;
+    /// Adds the figures that only the whole run has.
+    fn put_details(&self, metrics: &mut Metrics);
+}
+
+impl Tallies for Collector {
+    fn of_servers(&self, servers: Range<usize>) -> Metrics {
+        let versions = self.tallies.len() / self.servers.len();
+        Tally::total(&self.tallies[servers.start * versions..servers.end * versions]).headline()
+    }
+
+    fn of_version(&self, version: Version) -> Metrics {
+        let versions = self.tallies.len() / self.servers.len();
+        Tally::total(self.tallies.iter().skip(version.index()).step_by(versions)).headline()
+    }
+
+    fn of_genre(&self, genre: usize) -> Metrics {
+        self.genres[genre].headline()
+    }
+
+    fn put_details(&self, metrics: &mut Metrics) {
+        Tally::total(&self.tallies).put_details(metrics);
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,12 +100,7 @@ pub(super) struct Window {
 
 impl Window {
     /// The utilisation and the mean number of transcodes of some servers together.
-    fn put_transcoding(
-        &self,
-        servers: std::ops::Range<usize>,
-        network: &Network,
-        metrics: &mut Metrics,
-    ) {
+    fn put_transcoding(&self, servers: Range<usize>, network: &Network, metrics: &mut Metrics) {
         let mut load = 0.0;
         let mut budget = 0.0;
         let mut transcodes = 0.0;
@@ -132,21 +161,18 @@ impl Collector {
         let catalog = world.catalog();
         let network = world.network();
         let window = self.closed.clone().unwrap_or_else(|| self.window(now, world));
-        let of_servers = |servers: std::ops::Range<usize>| {
-            let tally = Tally::total(
-                &self.tallies
-                    [servers.start * catalog.version_count..servers.end * catalog.version_count],
-            );
+        let tallies: &dyn Tallies = self.playback.as_deref().map_or(self, |sums| sums);
+        let of_servers = |servers: Range<usize>| {
             let sums = &self.servers[servers.clone()];
-            let mut metrics = tally.headline();
+            let mut metrics = tallies.of_servers(servers.clone());
             metrics.put("blocked", Figure::Count(sums.iter().map(|server| server.blocked).sum()));
             metrics
                 .put("evictions", Figure::Count(sums.iter().map(|server| server.evictions).sum()));
             window.put_transcoding(servers, network, &mut metrics);
-            (tally, metrics)
+            metrics
         };
 
-        let (total, mut metrics) = of_servers(0..network.servers.len());
+        let mut metrics = of_servers(0..network.servers.len());
         metrics.put("transcodes_peak", Figure::Count(self.transcodes.peak));
         metrics.put("streams_peak", Figure::Count(self.streams.peak));
         let delays = self.delays.counts();
@@ -157,22 +183,24 @@ impl Collector {
         ] {
             metrics.put(key, percentile(&delays, percent).map(Time::millis).into());
         }
-        total.put_details(&mut metrics);
+        tallies.put_details(&mut metrics);
         metrics.put("placement_bytes", Figure::bytes(self.placement_bytes));
-        metrics.put("redirects", Figure::Count(self.redirects));
-        metrics.put("optimality_gap", window.gap.into());
+        if self.playback.is_none() {
+            metrics.put("redirects", Figure::Count(self.redirects));
+            metrics.put("optimality_gap", window.gap.into());
+        }
 
         let servers = network.servers.iter().enumerate().map(|(index, server)| ServerFigures {
             server: server.name.clone(),
-            metrics: of_servers(index..index + 1).1,
+            metrics: of_servers(index..index + 1),
         });
-        let versions = catalog.versions().map(|version| {
-            let tallies = self.tallies.iter().skip(version.index()).step_by(catalog.version_count);
-            VersionFigures { version: version.number(), metrics: Tally::total(tallies).headline() }
+        let versions = catalog.versions().map(|version| VersionFigures {
+            version: version.number(),
+            metrics: tallies.of_version(version),
         });
-        let genres = self.genres.iter().enumerate().map(|(index, tally)| GenreFigures {
+        let genres = (0..self.genres.len()).map(|index| GenreFigures {
             genre: catalog.genres.names.name(index).to_owned(),
-            metrics: tally.headline(),
+            metrics: tallies.of_genre(index),
         });
         Measured {
             metrics,
@@ -182,6 +210,7 @@ impl Collector {
             startup_delays: delays.iter().map(|&(delay, count)| (delay.millis(), count)).collect(),
             links: window.links,
             timeline: window.timeline,
+            playback: self.playback.as_ref().map(|sums| sums.figures()),
         }
     }
 }

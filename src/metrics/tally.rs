@@ -67,7 +67,7 @@ impl Sums {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tally([Sums; Outcome::ALL.len() + 2]);
 
-const BYTES_KEYS: [(Outcome, &str); 6] = [
+pub(super) const BYTES_KEYS: [(Outcome, &str); 6] = [
     (Outcome::LocalHit, "local_hit_bytes"),
     (Outcome::LocalTranscode, "local_transcode_bytes"),
     (Outcome::PeerHit, "peer_hit_bytes"),

@@ -2,7 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::{Bytes, Delivery, LinkId, ServerId, Stream, Time, Version, VideoId, World};
+use super::{
+    Asked, Bytes, Delivery, Departure, Download, Fetching, LinkId, ServerId, Session, Stream, Time,
+    Version, VideoId, World,
+};
 
 /// A copy's place in its cache's eviction order: the lowest rank goes first.
 #[derive(Clone, Copy, Debug)]
@@ -121,12 +124,15 @@ pub struct Placed {
 /// At one instant, streams end first, then a period changes, then requests arrive. A `Request`
 /// is followed by the `Drop`, `Evict` and `Store` events that it causes, in that order. The
 /// redirects that make room for it come before it.
+///
+/// Under playback there is no `Request` or `End`. Each `Session` has a `Segment` and an `Arrive` for
+/// each request, and ends with `Leave`. A copy is stored after the last `Fetch` event of its fetch.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
     /// A request was served or rejected.
     Request(Served<'a>),
-    /// The last request's home stored a copy.
+    /// A server stored a copy.
     Store(Placed),
     /// A copy was evicted to make room.
     Evict(Placed),
@@ -149,6 +155,16 @@ pub enum Event<'a> {
     Period(u64),
     /// The last request has arrived, which closes the window of the metrics.
     Close,
+    /// A viewer arrived.
+    Session(&'a Session),
+    /// A player asked for a segment, or its home prefetched one.
+    Segment(Asked<'a>),
+    /// A fetch took a step.
+    Fetch(Fetching<'a>),
+    /// A segment reached its player.
+    Arrive(Download<'a>),
+    /// A viewer left.
+    Leave(Departure<'a>),
 }
 
 /// Listens to a run. A closure `|time, event: &Event, world: &World| …` is one.

@@ -1,5 +1,6 @@
 //! Plain data: units, the catalog, the network and its routes, requests and what becomes of them.
 
+mod bandwidth;
 mod catalog;
 mod demand;
 mod event;
@@ -9,11 +10,14 @@ mod names;
 mod network;
 pub(crate) mod quantity;
 mod routes;
+mod segments;
+mod session;
 mod stream;
 mod units;
 
 use std::sync::Arc;
 
+pub(crate) use bandwidth::BandwidthLog;
 pub use catalog::Catalog;
 pub(crate) use catalog::{Cores, Genres};
 pub use demand::Demand;
@@ -27,6 +31,10 @@ pub(crate) use names::{NameTable, Names};
 pub use network::{Budget, BudgetUnit, Network, Server, Station};
 pub(crate) use network::{Link, LinkEnds};
 pub use routes::Route;
+pub use segments::Segment;
+pub(crate) use segments::{Cut, Movie, Segments};
+pub use session::{Asked, Departure, Download, FetchStep, Fetching, Session, Viewing};
+pub(crate) use session::{Cause, Traffic};
 pub(crate) use stream::Arrival;
 pub use stream::{Delivery, Leg, Outcome, Request, Stream};
 pub(crate) use units::share_of;
@@ -44,7 +52,18 @@ impl World {
         Self { catalog, network: Arc::new(network) }
     }
 
-    /// The videos.
+    /// The same network with a catalog of segments.
+    pub(crate) fn cut(&self, cut: Cut) -> crate::error::Result<Self> {
+        Ok(Self { catalog: Arc::new(Catalog::cut(&self.catalog, cut)?), ..self.clone() })
+    }
+
+    /// Makes only the servers on a home's route to the origin its peers.
+    pub(crate) fn with_peers_on_path(mut self) -> Self {
+        Arc::make_mut(&mut self.network).keep_peers_on_path();
+        self
+    }
+
+    /// The videos. Under playback, their segments.
     pub fn catalog(&self) -> &Catalog {
         &self.catalog
     }

@@ -118,7 +118,7 @@ pub(crate) struct Link {
 }
 
 /// The servers, the stations and the best routes between them.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Network {
     pub(crate) servers: Vec<Server>,
     pub(crate) stations: Vec<Station>,
@@ -190,6 +190,25 @@ impl Network {
     #[inline]
     pub fn access_route(&self, station: StationId) -> &Route {
         self.routes.access(station)
+    }
+
+    pub(super) fn keep_peers_on_path(&mut self) {
+        for home in self.servers() {
+            let mut upstream: Vec<ServerId> = self.servers_passed(home, None).collect();
+            upstream.sort_unstable();
+            self.routes.keep_peers(home, |peer| upstream.binary_search(&peer).is_ok());
+        }
+    }
+
+    /// The home, and then each server that a delivery passes on its way from `source`, or else from
+    /// the origin. The source itself is not among them, unless it is the home.
+    #[inline]
+    pub(crate) fn servers_passed(
+        &self,
+        home: ServerId,
+        source: Option<ServerId>,
+    ) -> impl Iterator<Item = ServerId> {
+        self.routes.servers_passed(home, source)
     }
 
     /// Whether any access link has a limited rate.

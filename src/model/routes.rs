@@ -84,7 +84,7 @@ struct Neighbour {
     server: ServerId,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Routes {
     servers: usize,
     /// By home, then destination.
@@ -165,6 +165,26 @@ impl Routes {
     #[inline]
     pub fn access(&self, station: StationId) -> &Route {
         &self.access[station.index()]
+    }
+
+    pub fn keep_peers(&mut self, home: ServerId, is_kept: impl Fn(ServerId) -> bool) {
+        let routes = &mut self.between[home.index() * self.servers..][..self.servers];
+        for (other, route) in routes.iter_mut().enumerate() {
+            route.is_peer &= is_kept(ServerId::new(other));
+        }
+    }
+
+    #[inline]
+    pub fn servers_passed(
+        &self,
+        home: ServerId,
+        source: Option<ServerId>,
+    ) -> impl Iterator<Item = ServerId> {
+        let last = source.unwrap_or(self.to_origin(home).next);
+        let next = move |&at: &ServerId| {
+            (at != last).then(|| self.between(at, last).next).filter(|&next| Some(next) != source)
+        };
+        std::iter::successors(Some(home), next)
     }
 
     #[inline]

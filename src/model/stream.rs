@@ -51,9 +51,12 @@ pub enum Outcome {
     Origin,
     /// It is not served.
     Rejected,
+    /// Under playback, it joins a fetch that is under way at its home or on the way to the origin.
+    DelayedHit,
 }
 
 impl Outcome {
+    /// Those of whole videos.
     pub(crate) const ALL: [Self; 7] = [
         Self::LocalHit,
         Self::LocalTranscode,
@@ -63,6 +66,11 @@ impl Outcome {
         Self::Origin,
         Self::Rejected,
     ];
+
+    pub(crate) const OF_SEGMENTS: [Self; 8] = {
+        let [a, b, c, d, e, f, g] = Self::ALL;
+        [a, b, c, d, e, f, g, Self::DelayedHit]
+    };
 
     /// The name in results and traces, such as `local_hit`.
     pub const fn name(self) -> &'static str {
@@ -74,13 +82,14 @@ impl Outcome {
             Self::HomeTranscode => "home_transcode",
             Self::Origin => "origin",
             Self::Rejected => "rejected",
+            Self::DelayedHit => "delayed_hit",
         }
     }
 
     /// Whether an edge server serves it.
     #[inline]
     pub fn is_hit(self) -> bool {
-        self < Self::Origin
+        !matches!(self, Self::Origin | Self::Rejected)
     }
 
     /// Whether it needs a transcoder.

@@ -20,6 +20,7 @@ pub struct Bitrate(pub u64);
 impl Time {
     /// The start of a run, or no time at all.
     pub const ZERO: Self = Self(0);
+    pub(crate) const MICROSECOND: Self = Self(1_000);
     pub(crate) const SECOND: Self = Self(1_000_000_000);
     pub(crate) const DAY: Self = Self(86_400 * Self::SECOND.0);
     pub(crate) const YEAR: Self = Self(365 * Self::DAY.0);
@@ -88,6 +89,11 @@ impl Bitrate {
     /// Nanoseconds that a byte takes at this rate.
     pub(crate) fn nanos_per_byte(self) -> f64 {
         if self == Self::UNLIMITED { 0.0 } else { 8e9 / self.0 as f64 }
+    }
+
+    /// In bits a second.
+    pub(crate) fn or_infinite(self) -> f64 {
+        self.finite().map_or(f64::INFINITY, |rate| rate as f64)
     }
 
     pub(crate) fn finite(self) -> Option<u64> {

@@ -2,6 +2,7 @@
 //!
 //! A policy sees a read-only [`State`](crate::State) and returns a choice. The engine acts on it.
 
+pub(crate) mod abr;
 mod curator;
 pub(crate) mod eviction;
 mod names;
@@ -15,7 +16,10 @@ pub(crate) mod scheduler;
 mod settings;
 
 use std::fmt;
+use std::num::NonZeroU32;
 
+pub(crate) use abr::Estimator;
+pub use abr::{Abr, Player};
 pub use curator::{Curator, Keeping};
 pub(crate) use eviction::Evicting;
 pub use eviction::Eviction;
@@ -26,10 +30,10 @@ pub use placement::{Expected, Placement, Plan, Planning};
 pub(crate) use related::Related;
 pub use scheduler::Scheduler;
 pub(crate) use scheduler::{Jccp, Optimal, Scheduling};
-pub use settings::Keep;
 pub(crate) use settings::{Abilities, Settings};
+pub use settings::{Keep, Store};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{ServerId, World};
 
 /// A setting of independent parts. Start from a preset and replace what you need.
@@ -48,6 +52,8 @@ pub struct Policy {
     pub(crate) scheduler: Part<Scheduling>,
     pub(crate) eviction: Part<Evicting>,
     pub(crate) placement: Option<Part<Box<dyn Placement>>>,
+    /// `None` leaves it to the scenario's `playback`.
+    pub(crate) abr: Option<Part<Box<dyn Abr>>>,
 }
 
 impl Policy {
@@ -71,7 +77,89 @@ impl Policy {
     #[must_use]
     pub fn peers(mut self, peers: bool) -> Self {
         self.settings.peers = peers;
+        self.settings.peers_on_path = false;
         self
+    }
+
+    /// Makes the servers on a home's route to the origin its only peers.
+    #[must_use]
+    pub fn peers_on_path(mut self) -> Self {
+        self.settings.peers = true;
+        self.settings.peers_on_path = true;
+        self
+    }
+
+    /// Sets which of the servers that a delivery passes store it.
+    #[must_use]
+    pub fn store(mut self, store: Store) -> Self {
+        self.settings.store = store;
+        self
+    }
+
+    /// Makes a server store a copy only from this time on that it otherwise would have.
+    #[must_use]
+    pub fn admit(mut self, times: NonZeroU32) -> Self {
+        self.settings.admit = times.get();
+        self
+    }
+
+    /// Sets whether a request for a segment joins a fetch of it that is under way.
+    #[must_use]
+    pub fn coalesce(mut self, coalesce: bool) -> Self {
+        self.settings.coalesce = coalesce;
+        self
+    }
+
+    /// Sets how many segments a home fetches ahead of each request.
+    #[must_use]
+    pub fn prefetch(mut self, segments: usize) -> Self {
+        self.settings.prefetch = segments;
+        self
+    }
+
+    /// Sets the least speed, in seconds of video a second, at which a segment is transcoded.
+    #[must_use]
+    pub fn headroom(mut self, speed: f64) -> Self {
+        self.settings.headroom = speed;
+        self
+    }
+
+    /// Uses your own adaptive bitrate rule under playback. `build` is called once for each session.
+    #[must_use]
+    pub fn abr<A: Abr + 'static>(
+        self,
+        build: impl Fn(&World) -> A + Send + Sync + 'static,
+    ) -> Self {
+        let part = Part::custom(move |setup| Box::new(build(setup.world)) as Box<dyn Abr>);
+        Self { abr: Some(part), ..self }
+    }
+
+    pub(crate) fn build_abr(&self, world: &World) -> Result<Box<dyn Abr>> {
+        let part =
+            self.abr.as_ref().ok_or_else(|| Error::failed("the policy has no bitrate rule"))?;
+        Ok((part.build)(&self.setup(world)))
+    }
+
+    /// Refuses a policy that cannot play segments.
+    pub(crate) fn check_playable(&self) -> Result<()> {
+        let name = crate::text::quoted(&self.name);
+        if !Settings::HEADROOMS.contains(&self.settings.headroom) {
+            return Err(Error::bad_input(format!("the headroom of {name} is out of range"))
+                .help("use a number from 0.01 to 1000"));
+        }
+        let (does, remedy) = if self.scheduler.traits.moves_streams {
+            ("moves open streams", "use another scheduler")
+        } else if self.looks_ahead() {
+            ("looks ahead", "use another eviction")
+        } else if self.settings.recommend.is_some() {
+            ("recommends", "set `recommend: none`")
+        } else {
+            return Ok(());
+        };
+        Err(Error::bad_input(format!(
+            "{name} {does}, which assumes requests that do not depend on the policy; under `playback` they do"
+        ))
+        .help(format!("{remedy}, or remove `playback`")))
     }
 
     /// Sets whether servers transcode.

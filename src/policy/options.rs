@@ -7,7 +7,7 @@ use std::ops::Deref;
 use super::Abilities;
 use crate::model::{
     Bitrate, Bytes, Considered, Delivery, Leg, LinkId, Obstacle, Outcome, Request, ServerId,
-    Version,
+    Stream, Time, Version,
 };
 use crate::state::{State, VersionSet};
 
@@ -52,19 +52,33 @@ pub struct Options<'a> {
 }
 
 impl<'a> Options<'a> {
-    #[inline(always)]
     pub(crate) fn new(state: &'a State, request: &'a Request, abilities: Abilities) -> Self {
-        let Request { home, video, version, .. } = *request;
-        let world = state.world();
-        let bytes = world.catalog().size(video, version);
+        let Stream { bytes, bitrate, .. } = state.world().stream(*request, request.video);
+        Self::sized(state, request, (bytes, bitrate), abilities)
+    }
+
+    /// For a caller that has looked up the size and the bitrate of what is asked for.
+    #[inline(always)]
+    pub(crate) fn sized(
+        state: &'a State,
+        request: &'a Request,
+        (bytes, bitrate): (Bytes, Bitrate),
+        abilities: Abilities,
+    ) -> Self {
+        let Request { home, video, .. } = *request;
+        let mut from_origin = state.world().network().origin_route(home).leg(bytes);
+        if state.is_shared() {
+            from_origin.transfer =
+                from_origin.transfer.max(state.shared_transfer(home, None, bytes));
+        }
         Self {
             state,
             request,
             abilities,
             at_home: state.versions(home, video),
             bytes,
-            bitrate: world.catalog().bitrate(video, version),
-            from_origin: world.network().origin_route(home).leg(bytes),
+            bitrate,
+            from_origin,
         }
     }
 
@@ -84,6 +98,16 @@ impl<'a> Options<'a> {
     #[inline]
     pub fn has_peers(&self) -> bool {
         self.abilities.peers
+    }
+
+    /// How long the transcode of `option` would take beside the present load. Zero without playback,
+    /// where transcoding adds no delay.
+    #[inline]
+    pub fn transcode_time(&self, option: &Delivery) -> Time {
+        if !self.state.is_shared() {
+            return Time::ZERO;
+        }
+        self.state.transcode_time(option, self.state.world().catalog().duration(self.request.video))
     }
 
     /// Serving the copy at home.
@@ -267,6 +291,13 @@ impl<'a> Options<'a> {
     #[inline(always)]
     fn delivery(&self, outcome: Outcome, source: ServerId, held: Version) -> Delivery {
         let Request { home, video, version, .. } = *self.request;
-        self.state.world().delivery(outcome, (home, video, version), (source, held))
+        let mut delivery =
+            self.state.world().delivery(outcome, (home, video, version), (source, held));
+        if !matches!(outcome, Outcome::LocalHit | Outcome::LocalTranscode) && self.state.is_shared()
+        {
+            let shared = self.state.shared_transfer(home, Some(source), delivery.moved_bytes);
+            delivery.backhaul.transfer = delivery.backhaul.transfer.max(shared);
+        }
+        delivery
     }
 }

@@ -22,6 +22,12 @@ pub(crate) struct Traits {
     pub reads: &'static [&'static str],
     /// It must know every request before the first is served.
     pub looks_ahead: bool,
+    /// It moves open streams.
+    pub moves_streams: bool,
+    /// It asks for the workload's versions, whatever the network does.
+    pub follows_workload: bool,
+    /// It need not be asked whether it admits a copy, unless the policy is `selective`.
+    pub admits_all: bool,
     /// It keeps a count for each video at each server.
     pub counts_demand: bool,
     /// It decides which versions stay, in place of the `keep` rule.
@@ -43,6 +49,9 @@ impl Traits {
     pub const NONE: Self = Self {
         reads: &[],
         looks_ahead: false,
+        moves_streams: false,
+        follows_workload: false,
+        admits_all: false,
         counts_demand: false,
         decides_versions: false,
         reorders_only_on_use: false,

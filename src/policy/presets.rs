@@ -3,7 +3,7 @@
 use super::eviction::EVICTIONS;
 use super::placement::PLACEMENTS;
 use super::scheduler::SCHEDULERS;
-use super::{Keep, Part, Policy, Settings};
+use super::{Keep, Part, Policy, Settings, Store};
 use crate::error::{Error, Result};
 use crate::text::{quoted, suggest};
 
@@ -21,6 +21,8 @@ const PLAIN: Settings = Settings::PLAIN;
 const TRANSCODING: Settings = Settings { transcode: true, ..PLAIN };
 const SHARING: Settings = Settings { peers: true, ..PLAIN };
 const COOPERATING: Settings = Settings { peers: true, ..TRANSCODING };
+
+const TIERED: Settings = Settings { peers_on_path: true, ..SHARING };
 
 const fn online(name: &'static str, settings: Settings, summary: &'static str) -> Preset {
     Preset { name, summary, settings, scheduler: "jccp", eviction: "lru", placement: None }
@@ -54,6 +56,16 @@ const COMBINATIONS: &[Preset] = &[
     online("tec12", Settings { keep: Keep::Latest, ..TRANSCODING },
         "transcodes, and keeps the latest version (Shen and Lee)"),
     online("tec2", TRANSCODING, "transcodes, and keeps every version (Shen and Lee)"),
+    Preset {
+        scheduler: "cheapest",
+        ..online("lce", Settings { store: Store::Path, ..TIERED },
+            "leaves a copy everywhere on the way from the origin or a parent")
+    },
+    Preset {
+        scheduler: "cheapest",
+        ..online("lcd", Settings { store: Store::Down, ..TIERED },
+            "leaves a copy one level down from its source (Laoutaris et al., 2006)")
+    },
     planned("tca-c", "tca", COOPERATING,
         "a plan for cooperating servers that transcode (Zhao et al., 2018)"),
     planned("tca-i", "tca", TRANSCODING,
@@ -85,6 +97,7 @@ pub(crate) fn find(name: &str) -> Result<Policy> {
     Ok(Policy {
         name: name.to_owned(),
         settings: preset.settings,
+        abr: None,
         scheduler: Part::find("scheduler", SCHEDULERS, preset.scheduler)?,
         eviction: Part::find("eviction", EVICTIONS, preset.eviction)?,
         placement: preset

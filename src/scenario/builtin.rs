@@ -9,6 +9,7 @@ macro_rules! built_in {
 /// Each name with its YAML.
 pub(crate) const BUILT_IN: &[(&str, &str)] = built_in!["scenarios":
     "jccp", "utilisation", "tec-even", "tec-dominant", "tca", "knapsack", "trc", "metro", "priced",
+    "streaming", "live",
 ];
 
 /// The sweeps behind the papers' figures, which `mecsim reproduce` runs.

@@ -28,6 +28,7 @@ impl Shape {
             Self::Whole => "a whole number".to_owned(),
             Self::Number => "a number".to_owned(),
             Self::Flag => "`true` or `false`".to_owned(),
+            Self::FlagOr(word) => format!("`true`, `false` or `{word}`"),
             Self::Path => "a path".to_owned(),
             Self::Choice(names) => format!("a name such as `{}`", names()[0]),
             Self::List(item) => format!("a list in [brackets], each item {}", item.describe()),

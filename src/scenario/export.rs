@@ -13,7 +13,7 @@ use super::shape::{Key, Shape};
 use super::{Scenario, edit};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::input::movielens;
+use crate::input::{bandwidth, movielens};
 use crate::text::printable_json;
 
 impl Scenario {
@@ -40,15 +40,17 @@ impl Scenario {
         Ok(if is_safe { yaml } else { printable_json(&format!("{resolved:#}\n")) })
     }
 
-    /// Each path that it names, with the files read there: itself, or those in a MovieLens folder.
+    /// Each path that it names, with the files read there: itself, or those in a folder.
     pub(crate) fn inputs(&self) -> Vec<(PathBuf, Vec<PathBuf>)> {
         let paths = RefCell::new(IndexSet::new());
         self.export(&|path| {
             paths.borrow_mut().insert(path.to_owned());
             String::new()
         });
-        let files = |path: &PathBuf| {
-            if path.is_dir() { movielens::files(path).to_vec() } else { vec![path.clone()] }
+        let files = |path: &PathBuf| match movielens::files(path) {
+            _ if !path.is_dir() => vec![path.clone()],
+            ratings if ratings.iter().all(|file| file.exists()) => ratings.to_vec(),
+            _ => bandwidth::files(path),
         };
         // A sweep can replace a path at every point, and then nothing need be there.
         paths
@@ -108,7 +110,7 @@ impl Exporter<'_> {
 fn scalar(text: &str, shape: Shape) -> Json {
     let text = text.trim();
     let typed = match shape {
-        Shape::Flag => field::flag(text).map(Json::from),
+        Shape::Flag | Shape::FlagOr(_) => field::flag(text).map(Json::from),
         Shape::Whole => field::whole(text).ok().map(Json::from),
         Shape::Number | Shape::Quantity(_) => text
             .parse::<u64>()
@@ -136,6 +138,7 @@ fn schema_of(shape: &Shape) -> Map<String, Json> {
         Shape::Whole => json!({"type": "integer", "minimum": 0}),
         Shape::Number => json!({"type": "number", "minimum": 0}),
         Shape::Flag => json!({"type": "boolean"}),
+        Shape::FlagOr(word) => json!({"enum": [true, false, word]}),
         Shape::Path => json!({"type": "string"}),
         Shape::Choice(names) => json!({"enum": names()}),
         Shape::List(item) => json!({"type": "array", "items": schema_of(item)}),

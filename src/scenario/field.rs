@@ -196,6 +196,21 @@ impl<'a> Field<'a> {
         self.parse(number)
     }
 
+    pub fn within(&self, range: std::ops::RangeInclusive<f64>) -> Result<f64> {
+        Some(self.number()?).filter(|number| range.contains(number)).ok_or_else(|| {
+            self.refuse(
+                format!("{} is out of range", quoted(self.text())),
+                format!("use a number from {} to {}", range.start(), range.end()),
+            )
+        })
+    }
+
+    /// A percentage such as `12.5%`, or a number such as `0.125`.
+    pub fn fraction(&self) -> Result<f64> {
+        share(self.text())
+            .map_or_else(|| self.number(), |percent| Ok(self.own(percent)? as f64 / 1e9))
+    }
+
     pub fn positive<T: PartialEq + Default>(&self, value: T) -> Result<T> {
         if value == T::default() {
             return Err(self.refuse(

@@ -2,15 +2,16 @@
 //! defaults, which a resolver takes through `Field::or_default`.
 
 use super::shape::Shape::{
-    Choice, Either, Flag, List, Map, Number, Open, Path, Quantity, Sweep, Text, Whole,
+    Choice, Either, Flag, FlagOr, List, Map, Number, Open, Path, Quantity, Sweep, Text, Whole,
 };
 use super::shape::{Key, Shape, key};
 use crate::input::trace::DateOrder;
 use crate::input::trace::TraceFormat;
+use crate::policy::abr::ABRS;
 use crate::policy::eviction::EVICTIONS;
 use crate::policy::placement::PLACEMENTS;
 use crate::policy::scheduler::SCHEDULERS;
-use crate::policy::{Keep, presets};
+use crate::policy::{Keep, Store, presets};
 
 pub(super) const SCENARIO: Shape = Map(TOP);
 
@@ -23,6 +24,8 @@ const TOP: &[Key] = &[
     key("catalog", Map(CATALOG), "The videos and their versions."),
     key("network", Map(NETWORK), "The servers, stations and links."),
     key("workload", Map(WORKLOAD), "The requests."),
+    key("playback", Map(PLAYBACK),
+        "Makes each request a viewer's session, which fetches segments. `{}` takes the defaults."),
     key("policies", List(&Either(&[PRESET, Map(POLICY)])),
         "The policies to compare: presets, or mixes of parts."),
     key("replications", Whole, "How often each run is repeated with new random draws.").or("1"),
@@ -167,6 +170,39 @@ const WORKLOAD: &[Key] = &[
         .replacing(&["rate", "requests", "duration", "popularity", "users"]),
 ];
 
+const ABR: Shape = Choice(|| ABRS.iter().map(|known| known.name).collect());
+
+#[rustfmt::skip]
+const PLAYBACK: &[Key] = &[
+    key("segment", Quantity("4 s"), "The length of a segment.").or("4 s"),
+    key("buffer", Quantity("30 s"), "The most video that a player holds.").or("30 s"),
+    key("patience", Quantity("30 s"),
+        "How long a viewer waits to join, or in one stall; or unlimited.").or("30 s"),
+    key("abr", ABR, "What picks each segment's version. By default bola, or throughput when live."),
+    key("transcode_speed", Number,
+        "The most seconds of video that one transcode makes in a second.").or("4"),
+    key("watch", Either(&[Choice(|| vec!["all"]), Map(&[
+        key("mean", Quantity("3 min"), "The mean of an exponential time.").replacing(&["retention"]),
+        key("retention", List(&Quantity("60%")),
+            "The share still watching at evenly spaced points from start to end.")
+            .replacing(&["mean"]),
+    ])]), "How long viewers watch, unless a trace has a watched column.").or("all"),
+    key("live", Whole,
+        "Makes every video a channel, which viewers join this many segments behind its edge."),
+    key("bandwidth", Either(&[Path, Map(&[
+        key("file", Path, "A log of Sabre's or a table of seconds and Mbit/s, or a folder of them.")
+            .replacing(&["mean", "variation", "step"]),
+        key("unit", Text, "What a rate in a table counts, such as kbps. By default Mbps."),
+        COLUMNS,
+        key("mean", Quantity("5 Mbps"), "The mean of a log-normal rate, in place of logs.")
+            .replacing(&["file", "unit", "columns"]),
+        key("variation", Quantity("50%"),
+            "Its standard deviation, as a share of the mean.").or_unshown("50%"),
+        key("step", Quantity("2 s"), "How often each viewer's rate is drawn again.").or_unshown("2 s"),
+    ])]), "Each viewer's radio. By default it is unlimited."),
+    key("sizes", Path, "A movie file of Sabre's, whose segment sizes every video takes."),
+];
+
 const PRESET: Shape = Choice(|| presets::all().map(|preset| preset.name).collect());
 const PLACEMENT: Shape =
     Choice(|| PLACEMENTS.iter().map(|known| known.name).chain(["none"]).collect());
@@ -175,12 +211,16 @@ const PLACEMENT: Shape =
 const POLICY: &[Key] = &[
     NAME,
     key("like", PRESET, "The preset to start from. By default the one of the same name, or lru."),
-    key("peers", Flag, "Whether servers serve each other."),
+    key("peers", FlagOr("path"),
+        "Whether servers serve each other; or path, for only those on the way to the origin."),
     key("transcode", Flag, "Whether servers transcode."),
     key("scheduler", Choice(|| SCHEDULERS.iter().map(|known| known.name).collect()),
         "What picks among the ways to serve a request."),
     key("keep", Choice(|| Keep::ALL.map(Keep::name).to_vec()),
         "Which versions of a video a server keeps."),
+    key("store", Choice(|| Store::ALL.map(Store::name).to_vec()),
+        "Which of the servers that a delivery passes store it. By default the home."),
+    key("admit", Whole, "Store a copy from this time on that it would be stored. By default 1."),
     key("eviction", Choice(|| EVICTIONS.iter().map(|known| known.name).collect()),
         "What picks the copy that leaves a full cache."),
     key("placement", Either(&[PLACEMENT, Map(&[
@@ -195,6 +235,10 @@ const POLICY: &[Key] = &[
     key("beta", Number, "The ageing of gd-star, from 0.05 to 20. By default 1, which is gdsf."),
     key("selective", Flag,
         "Whether s3fifo, gdsf and gd-star turn away the copies that libCacheSim's would."),
+    key("abr", ABR, "What picks each segment's version. By default that of playback."),
+    key("coalesce", Flag, "Whether a request joins a fetch that is under way. By default it does."),
+    key("prefetch", Whole, "How many segments a home fetches ahead of each request. By default 0."),
+    key("headroom", Number, "The least speed at which a segment is transcoded. By default 1."),
 ];
 
 /// The full key of `name`, if it belongs at the top or directly in one section.

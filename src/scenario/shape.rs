@@ -11,6 +11,8 @@ pub(super) enum Shape {
     Whole,
     Number,
     Flag,
+    /// A flag, or this word.
+    FlagOr(&'static str),
     Path,
     Choice(fn() -> Vec<&'static str>),
     List(&'static Shape),

@@ -73,6 +73,8 @@ impl CatalogSpec {
                 |genres| Arc::new(genres.draw(names.len(), seed)),
             ),
             weights: self.listing.weights.clone(),
+            is_sized_by_bitrate: self.given_sizes().is_none(),
+            segments: None,
         }
     }
 
@@ -121,18 +123,25 @@ impl CatalogSpec {
         self.library_bytes(self.mid_range())
     }
 
+    pub fn shortest_duration(&self) -> Time {
+        let listed = self.listing.durations.iter();
+        listed.map(|duration| duration.unwrap_or(self.duration.0)).min().unwrap_or(self.duration.0)
+    }
+
+    /// How many segments of this `length` the videos can come to.
+    pub fn most_segments(&self, length: Time) -> u64 {
+        let count =
+            |duration: Option<Time>| duration.unwrap_or(self.duration.1).0.div_ceil(length.0);
+        match &self.listing.durations[..] {
+            [] => count(None).saturating_mul(self.listing.names.len() as u64),
+            listed => listed.iter().copied().map(count).fold(0, u64::saturating_add),
+        }
+    }
+
     pub fn smallest_size(&self) -> Bytes {
-        let shortest = || {
-            self.listing
-                .durations
-                .iter()
-                .map(|duration| duration.unwrap_or(self.duration.0))
-                .min()
-                .unwrap_or(self.duration.0)
-        };
         self.given_sizes()
             .and_then(|sizes| sizes.iter().copied().min())
-            .unwrap_or_else(|| self.ladder[0].size_of(shortest()).max(Bytes(1)))
+            .unwrap_or_else(|| self.ladder[0].size_of(self.shortest_duration()).max(Bytes(1)))
     }
 
     /// `None` if no version can be made from another, or the cost depends on the video.

@@ -61,22 +61,22 @@ enum SlotIndex {
 
 /// Its methods stay out of line, so that they do not crowd the table's in the event loop.
 #[derive(Debug, Default)]
-struct SlotMap(std::collections::HashMap<u32, Slot, FixedState>);
+struct SlotMap(std::collections::HashMap<usize, Slot, FixedState>);
 
 impl SlotMap {
     #[inline(never)]
     fn get(&self, entry: usize) -> Option<Slot> {
-        self.0.get(&(entry as u32)).copied()
+        self.0.get(&entry).copied()
     }
 
     #[inline(never)]
     fn insert(&mut self, entry: usize, slot: Slot) {
-        self.0.insert(entry as u32, slot);
+        self.0.insert(entry, slot);
     }
 
     #[inline(never)]
     fn remove(&mut self, entry: usize) {
-        self.0.remove(&(entry as u32));
+        self.0.remove(&entry);
     }
 }
 

@@ -4,14 +4,16 @@
 
 mod cache;
 mod holders;
+mod sharing;
 
 use cache::Cache;
 pub use cache::{CachedCopy, Slot};
 use holders::Holders;
 pub(crate) use holders::VersionSet;
+use sharing::Sharing;
 
 use crate::model::{
-    Bitrate, Bytes, Delivery, LinkId, Request, ServerId, Stream, Version, VideoId, World,
+    Bitrate, Budget, Bytes, Delivery, LinkId, Request, ServerId, Stream, Version, VideoId, World,
 };
 
 /// A read-only view of the caches and transcoders at one moment.
@@ -21,8 +23,12 @@ pub struct State {
     holders: Holders,
     caches: Vec<Cache>,
     loads: Vec<u64>,
+    /// What each load may come to: the budget, less any headroom.
+    admitted: Vec<Budget>,
     /// Empty when no link has a capacity, so that nothing needs counting.
     link_loads: Vec<u64>,
+    /// Under playback, where links slow down instead of filling.
+    sharing: Option<Box<Sharing>>,
 }
 
 impl State {
@@ -35,6 +41,7 @@ impl State {
                 catalog.videos().len(),
                 catalog.version_count,
                 network.servers.len(),
+                catalog.segments.is_some(),
             ),
             caches: network
                 .servers()
@@ -42,6 +49,8 @@ impl State {
                 .collect(),
             loads: vec![0; network.servers.len()],
             link_loads: vec![0; if limited { network.links.len() } else { 0 }],
+            admitted: network.servers.iter().map(|server| server.budget).collect(),
+            sharing: None,
             world: world.clone(),
         }
     }
@@ -121,7 +130,7 @@ impl State {
 
     #[inline]
     pub(crate) fn transcode_fits(&self, server: ServerId, cost: u64) -> bool {
-        self.world.network().server(server).budget.fits(self.load(server), cost)
+        self.admitted[server.index()].fits(self.load(server), cost)
     }
 
     #[inline]

@@ -85,6 +85,8 @@ impl Names {
 
     pub fn into_catalog(self, header: &CatalogLine) -> Catalog {
         Catalog {
+            is_sized_by_bitrate: false,
+            segments: None,
             names: self.videos.into(),
             version_count: self.versions,
             ladder: header.bitrates_bps.iter().copied().map(Bitrate).collect(),

@@ -1,7 +1,9 @@
 //! Requests, generated or replayed, and the demand that planners get.
 
+mod bandwidth;
 mod demand;
 mod generated;
+mod playback;
 mod popularity;
 mod ranking;
 mod replay;
@@ -11,18 +13,23 @@ mod weighted;
 
 use std::sync::Arc;
 
+pub(crate) use bandwidth::Bandwidth;
 pub(crate) use generated::Generated;
+pub(crate) use playback::{Playback, Watch};
 pub(crate) use popularity::Popularity;
 pub(crate) use replay::Replay;
 pub(crate) use users::Users;
 pub(crate) use versions::VersionMix;
 
 use crate::error::Result;
-use crate::model::{Arrival, Foresight, Time, World, share_of};
-use crate::random::Seed;
+use crate::model::{Arrival, Cut, Foresight, Time, World, share_of};
+use crate::random::{Generator, Purpose, Seed};
 
 /// Requests are made this many at a time: few enough to leave the processor's first cache to the engine.
 const BATCH: usize = 512;
+
+/// Segments of a live channel beyond the last that is asked for, since a rule may look at them.
+const LIVE_MARGIN: u64 = 64;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Source {
@@ -64,6 +71,8 @@ pub(crate) struct Workload {
     pub warmup: Warmup,
     /// About how many requests there are, for showing progress.
     pub expected_requests: u64,
+    /// With this, each request is a session.
+    pub playback: Option<Arc<Playback>>,
 }
 
 impl Workload {
@@ -74,7 +83,43 @@ impl Workload {
             }
             Source::Recorded(replay) => Box::new(replay.producer(world, &self.versions, seed)),
         };
-        Arrivals { producer, left: self.most_requests, until: self.until, batch: Vec::new() }
+        let watching = self.playback.as_ref().map(|playback| Watching {
+            playback: Arc::clone(playback),
+            world: world.clone(),
+            draws: seed.generator(Purpose::Watching),
+        });
+        Arrivals {
+            producer,
+            left: self.most_requests,
+            until: self.until,
+            batch: Vec::new(),
+            watching,
+            watched: Vec::new(),
+        }
+    }
+
+    /// The world that a policy sees: under playback, that of the segments. `ahead` is how many
+    /// segments it may fetch beyond those that players ask for.
+    pub fn played_in(&self, world: &World, seed: Seed, ahead: usize) -> Result<World> {
+        let Some(playback) = &self.playback else { return Ok(world.clone()) };
+        let mut live_segments = None;
+        if playback.live.is_some() {
+            // A channel never ends, but its segments need ids: as many as anyone can come to ask for.
+            let mut furthest = Time::ZERO;
+            let mut arrivals = self.arrivals(world, seed);
+            while arrivals.next_batch()?.is_some() {
+                let ends = arrivals
+                    .batch
+                    .iter()
+                    .zip(&arrivals.watched)
+                    .map(|(arrival, &watched)| arrival.time + watched);
+                furthest = ends.fold(furthest, Time::max);
+            }
+            live_segments = Some(
+                (furthest + playback.buffer).0 / playback.segment.0 + ahead as u64 + LIVE_MARGIN,
+            );
+        }
+        world.cut(Cut { length: playback.segment, movie: playback.movie.clone(), live_segments })
     }
 
     pub fn counting(&self, world: &World, seed: Seed) -> Result<Counting> {
@@ -128,6 +173,18 @@ impl Workload {
 trait Producer {
     /// Appends up to `count` requests, in time order. Fewer only when there are no more.
     fn produce(&mut self, count: usize, batch: &mut Vec<Arrival>) -> Result<()>;
+
+    /// Appends the times watched of the requests produced last, if it knows them.
+    fn watched(&mut self, _watched: &mut Vec<Time>) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Draws how long each viewer watches.
+struct Watching {
+    playback: Arc<Playback>,
+    world: World,
+    draws: Generator,
 }
 
 /// The requests of one run, never all in memory.
@@ -136,12 +193,19 @@ pub(crate) struct Arrivals {
     left: u64,
     until: Time,
     batch: Vec<Arrival>,
+    watching: Option<Watching>,
+    watched: Vec<Time>,
 }
 
 impl Arrivals {
     /// What `next_batch` gave last.
     pub fn batch(&self) -> &[Arrival] {
         &self.batch
+    }
+
+    /// For each of those, the time watched. Empty without playback.
+    pub fn watched(&self) -> &[Time] {
+        &self.watched
     }
 
     /// The next requests, or `None` after the last.
@@ -151,6 +215,15 @@ impl Arrivals {
         let in_time = self.batch.partition_point(|arrival| arrival.time < self.until);
         self.left = if in_time < self.batch.len() { 0 } else { self.left - in_time as u64 };
         self.batch.truncate(in_time);
+        if let Some(Watching { playback, world, draws }) = &mut self.watching {
+            self.watched.clear();
+            self.producer.watched(&mut self.watched)?;
+            self.watched.truncate(in_time);
+            let unknown = self.batch[self.watched.len()..].iter();
+            self.watched.extend(unknown.map(|arrival| {
+                playback.watch.draw(world.catalog().duration(arrival.video), draws)
+            }));
+        }
         Ok(Some(self.batch()).filter(|batch| !batch.is_empty()))
     }
 

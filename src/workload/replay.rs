@@ -7,7 +7,7 @@ use super::versions::VersionDraw;
 use super::{Producer, VersionMix};
 use crate::error::Result;
 use crate::input::trace::Recording;
-use crate::model::{Arrival, StationId, Version, VideoId, World};
+use crate::model::{Arrival, StationId, Time, Version, VideoId, World};
 use crate::random::Seed;
 
 /// A recording, and what each of its own numbers means in the scenario.
@@ -39,6 +39,7 @@ impl Replay {
         Replayer {
             replay: Arc::clone(self),
             played: 0,
+            batch_start: 0,
             buffer: Vec::new(),
             versions: VersionDraw::new(mix, world.catalog(), seed),
             ranks,
@@ -49,6 +50,7 @@ impl Replay {
 struct Replayer {
     replay: Arc<Replay>,
     played: u64,
+    batch_start: u64,
     buffer: Vec<u8>,
     versions: VersionDraw,
     /// Of each video, when versions go by rank.
@@ -74,7 +76,17 @@ impl Producer for Replayer {
         if versions.is_empty() {
             self.versions.draw(&mut batch[first..], |_, video| self.ranks[video.index()]);
         }
+        self.batch_start = self.played;
         self.played = (self.played + count as u64).min(recording.spool.len());
+        Ok(())
+    }
+
+    fn watched(&mut self, watched: &mut Vec<Time>) -> Result<()> {
+        let Some(spool) = &self.replay.recording.watched else { return Ok(()) };
+        let count = (self.played - self.batch_start) as usize;
+        watched.extend(
+            spool.read(self.batch_start, count, &mut self.buffer)?.map(|record| record.time),
+        );
         Ok(())
     }
 }

@@ -64,7 +64,7 @@ impl Case {
             let (run, events) = Sandbox::new().traced(&args);
             self.assert_outcomes(policy, &events);
             for (key, expected) in &setting.expected[policy] {
-                assert_metric(&run, key, expected.as_ref());
+                assert_metric(&run, key, expected.as_ref(), Within::Relative(1e-6));
             }
         }
     }
@@ -108,10 +108,10 @@ impl Setting {
 }
 
 /// Counts must be exact.
-fn assert_metric(run: &Value, key: &str, expected: Option<&Number>) {
+pub fn assert_metric(run: &Value, key: &str, expected: Option<&Number>, within: Within) {
     let what = format!("{key} of {}", run["policy"]);
     match expected.filter(|number| number.is_f64()).and_then(Number::as_f64) {
-        Some(figure) => assert_close(metric(run, key), figure, Within::Relative(1e-6), &what),
+        Some(figure) => assert_close(metric(run, key), figure, within, &what),
         None => assert_eq!(run["metrics"].get(key), Some(&serde_json::json!(expected)), "{what}"),
     }
 }

@@ -1,7 +1,7 @@
 //! Who decides what the caches hold: an eviction on each server, one curator, or a plan.
 
 use super::curating::Curating;
-use super::evicting::Evictions;
+use super::evicting::{Evictions, could_store};
 use crate::engine::Listener;
 use crate::error::Result;
 use crate::model::{Rank, Request, Stream};
@@ -21,7 +21,7 @@ impl CacheManager {
             return Self::Plan;
         }
         match (policy.eviction.build)(setup) {
-            Evicting::Servers(each) => Self::Evictions(Evictions::new(each, setup.settings.keep)),
+            Evicting::Servers(each) => Self::Evictions(Evictions::new(each, policy)),
             Evicting::Network(curator) => Self::Curator(Curating::new(curator)),
         }
     }
@@ -60,6 +60,17 @@ impl CacheManager {
         }
     }
 
+    /// Whether the home would store what `stream` delivers, as far as it is known without asking.
+    pub fn would_store(&self, stream: &Stream, state: &State) -> bool {
+        match self {
+            Self::Evictions(evictions) => {
+                could_store(stream, state) && !evictions.keeps_higher(stream, state)
+            }
+            Self::Curator(_) => could_store(stream, state),
+            Self::Plan => false,
+        }
+    }
+
     /// A curator has no way to learn of a copy that another stored, and a plan stays as it is.
     pub fn takes_answers(&self) -> bool {
         matches!(self, Self::Evictions(_))
@@ -67,7 +78,7 @@ impl CacheManager {
 
     pub fn answer(&mut self, answer: Keeping) {
         if let Self::Evictions(evictions) = self {
-            evictions.answer = Some(Box::new(answer));
+            evictions.answer(answer);
         }
     }
 

@@ -3,14 +3,16 @@
 use crate::engine::Listener;
 use crate::error::{Error, Result};
 use crate::model::{Bytes, Event, Placed, Request, ServerId, Stream};
-use crate::policy::{Eviction, Keep, Keeping};
+use crate::policy::{Eviction, Keep, Keeping, Policy};
 use crate::state::State;
 
 pub(super) struct Evictions {
     by_server: Vec<Box<dyn Eviction>>,
     keep: Keep,
     /// A caller's decision on the next copy.
-    pub answer: Option<Box<Keeping>>,
+    answer: Option<Keeping>,
+    /// Whether every copy that fits is stored, and none dropped for it, so that nobody need be asked.
+    is_plain: bool,
 }
 
 /// Whether the home lacks what `stream` delivers, and is large enough for it. It can have the copy
@@ -23,8 +25,22 @@ pub(super) fn could_store(stream: &Stream, state: &State) -> bool {
 }
 
 impl Evictions {
-    pub fn new(by_server: Vec<Box<dyn Eviction>>, keep: Keep) -> Self {
-        Self { by_server, keep, answer: None }
+    pub fn new(by_server: Vec<Box<dyn Eviction>>, policy: &Policy) -> Self {
+        let keep = policy.settings.keep;
+        let is_plain =
+            keep == Keep::All && policy.eviction.traits.admits_all && !policy.settings.selective;
+        Self { by_server, keep, answer: None, is_plain }
+    }
+
+    pub fn answer(&mut self, answer: Keeping) {
+        self.answer = Some(answer);
+        self.is_plain = false;
+    }
+
+    /// Whether the `keep` rule prefers a version that the home holds.
+    pub fn keeps_higher(&self, stream: &Stream, state: &State) -> bool {
+        let Request { home, version, .. } = stream.request;
+        self.keep == Keep::Highest && state.lowest_higher(home, stream.video, version).is_some()
     }
 
     #[inline(always)]
@@ -45,18 +61,14 @@ impl Evictions {
     ) -> Result<()> {
         let request = &stream.request;
         let Request { time, home, version, .. } = *request;
-        if !could_store(stream, state) {
-            return Ok(());
-        }
-        let stores = match self.answer.take() {
-            Some(answer) => self.follow(&answer, *stream, state, listener)?,
-            None => self.admits(stream, state, listener),
-        };
-        if !stores {
+        if !could_store(stream, state)
+            || !(self.is_plain || self.admits(*stream, state, listener)?)
+        {
             return Ok(());
         }
         let eviction = self.at(home);
-        while state.room(home) < stream.bytes {
+        let most_used = Bytes(state.world().network().server(home).storage.0 - stream.bytes.0);
+        while state.used(home) > most_used {
             let victim = eviction
                 .evict()
                 .and_then(|slot| state.in_slot(home, slot))
@@ -71,27 +83,36 @@ impl Evictions {
         Ok(())
     }
 
-    /// Asks the `keep` rule and the eviction. If both agree, the version that the copy replaces goes.
-    #[inline(always)]
-    fn admits(&mut self, stream: &Stream, state: &mut State, listener: &mut impl Listener) -> bool {
-        let Request { time, home, version, .. } = stream.request;
+    /// Asks the caller, or else the `keep` rule and the eviction. If those agree, the version that the
+    /// copy replaces goes.
+    #[inline(never)]
+    fn admits(
+        &mut self,
+        stream: Stream,
+        state: &mut State,
+        listener: &mut impl Listener,
+    ) -> Result<bool> {
+        if let Some(answer) = self.answer.take() {
+            return self.follow(&answer, stream, state, listener);
+        }
+        if self.keeps_higher(&stream, state) {
+            return Ok(false);
+        }
+        let Request { time, home, .. } = stream.request;
         // Under any other rule than `all`, a server holds at most one version of a video.
         let other = state.versions(home, stream.video).lowest().filter(|_| self.keep != Keep::All);
-        if self.keep == Keep::Highest && other > Some(version) {
-            return false;
-        }
         let replaced = other.map(|other| state.held(home, stream.video, other));
         let room = state.room(home).0 + replaced.map_or(0, |copy| copy.size.0);
         let missing = Bytes(stream.bytes.0.saturating_sub(room));
         if !self.at(home).admits(stream.bytes, missing, &stream.request) {
-            return false;
+            return Ok(false);
         }
         if let Some(replaced) = replaced {
             self.at(home).dropped(replaced);
             state.remove(home, replaced);
             listener.on_event(time, &Event::Drop(replaced.on(home)), state);
         }
-        true
+        Ok(true)
     }
 
     /// Evicts the victims that a caller named, and says whether it wants the copy stored.

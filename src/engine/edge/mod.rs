@@ -7,15 +7,19 @@ mod cache_manager;
 mod curating;
 mod details;
 mod evicting;
+mod tiers;
 
 use cache_manager::CacheManager;
 use details::Details;
+use tiers::Tiers;
 
 use super::Listener;
 use crate::error::Result;
 use crate::model::{Delivery, Event, Outcome, Rank, Request, Served, Stream, Time};
 use crate::policy::{Abilities, Choice, Jccp, Keeping, Options, Plan, Policy, Scheduler, Setup};
 use crate::state::{CachedCopy, State};
+
+const NO_OPTION: &str = "no option was taken";
 
 /// How a request is to be served, and by which rule.
 #[derive(Clone, Copy, Debug)]
@@ -25,13 +29,10 @@ pub(super) struct Verdict {
 }
 
 impl Verdict {
-    #[inline(always)]
     pub fn of(choice: Option<Choice<'_>>, request: &Request) -> Self {
         match choice {
             Some(choice) => Self { delivery: choice.delivery, rule: choice.rule },
-            None => {
-                Self { delivery: Delivery::rejected(request.version), rule: "no option was taken" }
-            }
+            None => Self { delivery: Delivery::rejected(request.version), rule: NO_OPTION },
         }
     }
 }
@@ -54,6 +55,7 @@ pub(super) struct Edge {
     /// Takes the scheduler's place for the next request.
     answer: Option<Verdict>,
     caches: CacheManager,
+    tiers: Option<Box<Tiers>>,
     details: Details,
 }
 
@@ -65,11 +67,11 @@ impl Edge {
             scheduler,
             answer: None,
             caches: CacheManager::new(setup, policy),
+            tiers: Tiers::of(&setup.settings).map(Box::new),
             details: Details::default(),
         }
     }
 
-    #[inline(always)]
     pub fn options<'a>(&'a self, request: &'a Request) -> Options<'a> {
         Options::new(&self.state, request, self.abilities)
     }
@@ -83,35 +85,50 @@ impl Edge {
         self.caches.answer(answer);
     }
 
-    /// Gives `stream` the delivery that the policy chooses for its request.
+    /// Gives `stream`, which has none yet, the delivery that the policy chooses for its request.
     #[inline(always)]
     pub fn decide(&mut self, stream: &mut Stream, detailed: bool) -> Decided {
         let request = &stream.request;
-        let options = Options::new(&self.state, request, self.abilities);
-        let verdict = match (&self.answer, &mut self.scheduler) {
-            (None, None) => Verdict::of(Jccp.choose(&options), request),
-            (None, Some(scheduler)) => Verdict::of(scheduler.choose(&{ options }), request),
-            (&Some(answer), _) => {
-                self.answer = None;
-                answer
+        let options =
+            Options::sized(&self.state, request, (stream.bytes, stream.bitrate), self.abilities);
+        // Each arm writes straight into the stream, since copying a choice on stalls the processor.
+        let mut rule = NO_OPTION;
+        let mut take = |delivery, because| (stream.delivery, rule) = (delivery, because);
+        match (&self.answer, &mut self.scheduler) {
+            (None, None) => {
+                if let Some(choice) = Jccp.choose(&options) {
+                    take(choice.delivery, choice.rule);
+                }
             }
-        };
-        stream.delivery = verdict.delivery;
+            (None, Some(scheduler)) => {
+                if let Some(choice) = scheduler.choose(&{ options }) {
+                    take(choice.delivery, choice.rule);
+                }
+            }
+            (&Some(answer), _) => {
+                take(answer.delivery, answer.rule);
+                self.answer = None;
+            }
+        }
         if detailed {
             self.details.gather(options, self.scheduler.as_deref());
         }
         Decided {
-            rule: verdict.rule,
+            rule,
             blocked: stream.delivery.outcome == Outcome::Origin && options.is_blocked(),
             origin_delay: options.from_origin.then(stream.access).delay(),
         }
     }
 
-    /// Tells the policy of the request, and touches the copy that `stream` reads. Gives that copy's
-    /// new rank if `detailed`.
+    /// Tells the policy of a request that has arrived.
     #[inline(always)]
-    pub fn read(&mut self, stream: &Stream, detailed: bool) -> Option<Rank> {
-        self.caches.requested(&stream.request, &self.state);
+    pub fn requested(&mut self, request: &Request) {
+        self.caches.requested(request, &self.state);
+    }
+
+    /// Touches the copy that `stream` reads, and gives its new rank if `detailed`.
+    #[inline(always)]
+    pub fn touch(&mut self, stream: &Stream, detailed: bool) -> Option<Rank> {
         self.caches.touch(stream, &self.state, detailed)
     }
 
@@ -139,13 +156,30 @@ impl Edge {
 
     /// Whether a caller may decide what the home stores of `stream`.
     pub fn has_storing_to_decide(&self, stream: &Stream) -> bool {
-        self.caches.takes_answers() && evicting::could_store(stream, &self.state)
+        self.caches.takes_answers()
+            && self.tiers.is_none()
+            && evicting::could_store(stream, &self.state)
     }
 
     /// Stores what `stream` delivers, and evicts to make room. The time is that of its request.
     #[inline(always)]
     pub fn commit(&mut self, stream: &Stream, listener: &mut impl Listener) -> Result<()> {
+        if self.tiers.is_some() {
+            return self.commit_in_tiers(*stream, listener);
+        }
         self.caches.store(stream, &mut self.state, listener)
+    }
+
+    #[inline(never)]
+    fn commit_in_tiers(&mut self, stream: Stream, listener: &mut impl Listener) -> Result<()> {
+        let Some(tiers) = &mut self.tiers else { return Ok(()) };
+        for server in tiers.servers(&stream, self.state.world().network()) {
+            let passing = tiers::passing(&stream, server, self.state.world());
+            if self.caches.would_store(&passing, &self.state) && tiers.admits(&passing) {
+                self.caches.store(&passing, &mut self.state, listener)?;
+            }
+        }
+        Ok(())
     }
 
     /// Makes the caches hold what `plan` says. Copies that they hold already stay.

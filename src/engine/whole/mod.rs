@@ -8,17 +8,11 @@ use offers::Recommender;
 use redirects::Redirector;
 use streams::OpenStreams;
 
-use super::{Decision, Edge, Halt, Inputs, Listener};
+use super::{Decision, Edge, Halt, Inputs, Listener, Pending};
 use crate::error::Result;
 use crate::model::{Event, Outcome, Request, Served, Stream, Time};
 use crate::policy::{Policy, Scheduling, Setup};
 use crate::random::Seed;
-
-/// Where a run has paused.
-enum Pending {
-    Serve(Request),
-    Store(Stream),
-}
 
 pub(super) struct WholeVideos {
     pub edge: Edge,
@@ -26,7 +20,7 @@ pub(super) struct WholeVideos {
     streams: OpenStreams,
     redirector: Option<Box<Redirector>>,
     recommender: Option<Box<Recommender>>,
-    pending: Option<Pending>,
+    pub pending: Option<Pending>,
 }
 
 impl WholeVideos {
@@ -45,14 +39,6 @@ impl WholeVideos {
             recommender: setup.settings.recommend.map(recommender),
             pending: None,
         }
-    }
-
-    pub fn unserved(&self) -> Option<&Request> {
-        if let Some(Pending::Serve(request)) = &self.pending { Some(request) } else { None }
-    }
-
-    pub fn unstored(&self) -> Option<&Stream> {
-        if let Some(Pending::Store(stream)) = &self.pending { Some(stream) } else { None }
     }
 
     pub fn advance(
@@ -137,7 +123,8 @@ impl WholeVideos {
             }
             offers = Some(&**recommender);
         }
-        let rank = self.edge.read(stream, detailed);
+        self.edge.requested(&stream.request);
+        let rank = self.edge.touch(stream, detailed);
         if stream.delivery.outcome != Outcome::Rejected {
             self.edge.state.acquire(stream);
         }

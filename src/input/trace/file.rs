@@ -66,6 +66,10 @@ pub(crate) const COLUMNS: &[Column] = &[
         "response_size", "response_bytes", "bytes_sent", "sc_bytes", "edge_response_bytes",
     ]),
     Column::optional(&["date"], ColumnType::Number),
+    Column::optional(
+        &["watched", "watch_time", "time_watched", "watch_duration", "play_time", "viewing_time"],
+        ColumnType::Quantity(&quantity::TIME),
+    ),
 ];
 pub(super) const TIME: usize = 0;
 pub(super) const VIDEO: usize = 1;
@@ -74,6 +78,7 @@ pub(super) const CLIENT: usize = 3;
 pub(super) const VERSION: usize = 4;
 pub(super) const BYTES: usize = 5;
 pub(super) const DATE: usize = 6;
+pub(super) const WATCHED: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum TraceFormat {
@@ -100,4 +105,6 @@ pub(crate) struct TraceFile {
     pub time_unit: Option<Time>,
     pub date_order: Option<DateOrder>,
     pub format: Option<TraceFormat>,
+    /// Only playback has a use for the time watched.
+    pub reads_watched: bool,
 }

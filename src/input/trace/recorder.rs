@@ -40,6 +40,7 @@ pub(super) struct Recorder {
     pub videos: Interner,
     pub senders: Interner,
     pub versions: Interner,
+    pub watched: Option<Spool>,
     sizes: Vec<Bytes>,
     spool: SpoolWriter,
     span: (Time, Time),
@@ -57,6 +58,7 @@ impl Recorder {
             videos: Interner::new(&limits::VIDEOS),
             senders: Interner::new(&limits::USERS),
             versions: Interner::new(&limits::VERSION_SPELLINGS),
+            watched: None,
             sizes: Vec::new(),
             spool: SpoolWriter::new(),
             span: (Time::NEVER, Time::ZERO),
@@ -144,6 +146,7 @@ impl Recorder {
             columns: Vec::new(),
             usage: ColumnUsage::default(),
             spool,
+            watched: self.watched,
             videos: self.videos.finish(),
             sizes: self.sizes.into(),
             senders_are,
@@ -158,6 +161,15 @@ impl Recorder {
     /// Sorts stably, in memory, and numbers the names as the sorted file would have.
     fn sorted(&mut self, spool: &Spool) -> Result<Spool> {
         let mut records: Vec<Record> = spool.read(0, usize::MAX, &mut Vec::new())?.collect();
+        if let Some(watched) = self.watched.take() {
+            let times = records.iter().map(|record| record.time);
+            let mut pairs: Vec<(Time, Record)> =
+                times.zip(watched.read(0, usize::MAX, &mut Vec::new())?).collect();
+            pairs.sort_by_key(|&(time, _)| time);
+            let mut sorted = SpoolWriter::new();
+            pairs.into_iter().try_for_each(|(_, record)| sorted.push(record))?;
+            self.watched = Some(sorted.finish()?);
+        }
         records.sort_by_key(|record| record.time);
         self.pauses = Pauses::default();
         records.iter().for_each(|record| self.pauses.push(record.time));

@@ -33,6 +33,8 @@ pub(crate) struct Recording {
     pub columns: Vec<(&'static str, String)>,
     pub usage: ColumnUsage,
     pub spool: Spool,
+    /// For each request, a record whose time is the time watched.
+    pub watched: Option<Spool>,
     pub videos: Distinct,
     /// The size first seen for each video. Empty if the trace has no sizes.
     pub sizes: Arc<[Bytes]>,

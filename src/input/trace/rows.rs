@@ -2,14 +2,15 @@
 
 use super::batcher::{Batcher, Id, Row};
 use super::clock;
-use super::file::{BYTES, CLIENT, STATION, TraceFile, VERSION, VIDEO};
+use super::file::{BYTES, CLIENT, STATION, TraceFile, VERSION, VIDEO, WATCHED};
 use super::recording::{Recording, Senders};
 use super::segments::{self, Repeats};
+use super::spool::{Record, SpoolWriter};
 use super::times::Times;
 use crate::error::Result;
 use crate::input::source::Reader;
 use crate::input::table::Table;
-use crate::model::{Bytes, Time};
+use crate::model::{Bytes, Time, quantity};
 
 pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
     let mut table = clock::open(file, reader)?;
@@ -17,17 +18,22 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
     if table.is_by_alias(STATION) && table.has(CLIENT) && !table.is_by_alias(CLIENT) {
         table.leave_out(STATION);
     }
+    if !file.reads_watched {
+        table.leave_out(WATCHED);
+    }
+    let mut watched = table.has(WATCHED).then(SpoolWriter::new);
     let sender_column = [STATION, CLIENT].into_iter().find(|&column| table.has(column));
     let path = &file.table.path;
     let mut times = Times::new(file, &table);
     let mut repeats = Repeats::default();
     let mut date_warning = None;
     let mut recorder = Batcher::record(path, |batcher| {
-        read_rows(&mut table, sender_column, &mut times, &mut repeats, batcher)?;
+        read_rows(&mut table, sender_column, &mut times, &mut repeats, watched.as_mut(), batcher)?;
         date_warning = times.finish()?;
         Ok(())
     })?;
 
+    recorder.watched = watched.map(SpoolWriter::finish).transpose()?;
     // A column may have been given up part of the way through.
     if !table.has(BYTES) {
         recorder.forget_sizes();
@@ -70,9 +76,11 @@ fn read_rows(
     sender_column: Option<usize>,
     times: &mut Times<'_>,
     repeats: &mut Repeats,
+    mut watched: Option<&mut SpoolWriter>,
     batcher: &mut Batcher,
 ) -> Result<()> {
     let size_unit = table.unit(BYTES).unwrap_or(1);
+    let watched_unit = table.unit(WATCHED).unwrap_or(Time::SECOND.0);
     while table.advance()? {
         let line = table.line();
         let time = times.read(table)?;
@@ -95,6 +103,13 @@ fn read_rows(
                 Ok(size) => row.size = Some(Bytes(size)),
                 Err(error) => table.give_up(BYTES, error)?,
             }
+        }
+        if let Some(watched) = &mut watched {
+            let nanos =
+                table.quantity(WATCHED, table.filled(WATCHED)?, &quantity::TIME, watched_unit)?;
+            let years = crate::limits::YEARS.check(nanos.div_ceil(Time::YEAR.0));
+            years.map_err(|error| table.blame(WATCHED, error))?;
+            watched.push(Record { time: Time(nanos), video: 0, sender: 0, version: 0 })?;
         }
         let video = match table.bare_number(VIDEO) {
             Some(number) => Id::Number(number),

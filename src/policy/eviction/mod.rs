@@ -71,7 +71,7 @@ pub(super) fn each<E: Eviction + 'static>(
     Evicting::Servers(setup.world.network().servers().map(boxed).collect())
 }
 
-const BY_USE: Traits = Traits { reorders_only_on_use: true, ..Traits::NONE };
+const BY_USE: Traits = Traits { reorders_only_on_use: true, admits_all: true, ..Traits::NONE };
 
 pub(crate) const EVICTIONS: &[Algorithm<Evicting>] = &[
     Algorithm {
@@ -130,7 +130,7 @@ pub(crate) const EVICTIONS: &[Algorithm<Evicting>] = &[
     Algorithm {
         name: "wgdsf",
         summary: "evicts as gdsf, with fading counts and a weight for the genre",
-        traits: BY_USE,
+        traits: Traits { admits_all: false, ..BY_USE },
         build: |setup| each(setup, |_| wgdsf::Wgdsf::new(setup.world)),
     },
     Algorithm {

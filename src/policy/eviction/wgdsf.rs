@@ -10,11 +10,9 @@
 //! - The weight is the share of this server's requests that the video's genre has had, as
 //!   (those + 1) / (all + 1). Several genres give their mean. Videos without one form a genre.
 
-use std::sync::Arc;
-
 use super::Eviction;
 use super::keyed::KeyedQueue;
-use crate::model::{Genres, Rank, Request, Time, VideoId, World};
+use crate::model::{Bytes, GenreId, Rank, Request, Time, VideoId, World};
 use crate::state::{CachedCopy, Slot};
 
 #[derive(Default)]
@@ -27,15 +25,13 @@ struct Usage {
 /// How one server's requests divide among the genres.
 #[derive(Default)]
 struct GenreShares {
-    genres: Arc<Genres>,
     by_genre: Vec<u64>,
     without_genre: u64,
     all: u64,
 }
 
 impl GenreShares {
-    fn count(&mut self, video: VideoId) {
-        let genres = self.genres.of(video);
+    fn count(&mut self, genres: &[GenreId]) {
         self.all += 1;
         self.without_genre += u64::from(genres.is_empty());
         for genre in genres {
@@ -44,8 +40,8 @@ impl GenreShares {
         }
     }
 
-    fn weight(&self, video: VideoId) -> f64 {
-        let requests = match self.genres.of(video) {
+    fn weight(&self, genres: &[GenreId]) -> f64 {
+        let requests = match genres {
             [] => self.without_genre as f64,
             genres => {
                 let counts = genres.iter().filter_map(|genre| self.by_genre.get(genre.index()));
@@ -56,8 +52,8 @@ impl GenreShares {
     }
 }
 
-#[derive(Default)]
 pub(super) struct Wgdsf {
+    world: World,
     queue: KeyedQueue,
     usage: Vec<Usage>,
     shares: GenreShares,
@@ -70,15 +66,33 @@ pub(super) struct Wgdsf {
 
 impl Wgdsf {
     pub fn new(world: &World) -> Self {
-        let genres = Arc::clone(&world.catalog().genres);
-        Self { shares: GenreShares { genres, ..GenreShares::default() }, ..Self::default() }
+        Self {
+            world: world.clone(),
+            queue: KeyedQueue::default(),
+            usage: Vec::new(),
+            shares: GenreShares::default(),
+            last_victim_key: 0.0,
+            victims: 0,
+            stayed: 0.0,
+            now: Time::ZERO,
+        }
     }
+}
+
+fn genres(world: &World, video: VideoId) -> &[GenreId] {
+    world.catalog().genres.of(world.catalog().whole(video))
 }
 
 impl Eviction for Wgdsf {
     fn requested(&mut self, request: &Request) {
         self.now = request.time;
-        self.shares.count(request.video);
+        self.shares.count(genres(&self.world, request.video));
+    }
+
+    /// A copy can come later than its request, or to a server that had none.
+    fn admits(&mut self, _: Bytes, _: Bytes, request: &Request) -> bool {
+        self.now = request.time;
+        true
     }
 
     fn stored(&mut self, copy: CachedCopy, request: &Request) {
@@ -95,7 +109,8 @@ impl Eviction for Wgdsf {
         }
         usage.count += 1.0;
         usage.used = request.time;
-        let utility = self.shares.weight(copy.video) * usage.count / copy.size.0.max(1) as f64;
+        let utility = self.shares.weight(genres(&self.world, copy.video)) * usage.count
+            / copy.size.0.max(1) as f64;
         self.queue.set(copy.slot, self.last_victim_key + utility);
     }
 

@@ -101,7 +101,7 @@ pub(crate) const SCHEDULERS: &[Algorithm<Scheduling>] = &[
     Algorithm {
         name: "optimal",
         summary: "moves open streams to the least backhaul cost, at every event",
-        traits: Traits::NONE,
+        traits: Traits { moves_streams: true, ..Traits::NONE },
         build: |_| Scheduling::Optimal(Box::new(Optimal::new())),
     },
 ];

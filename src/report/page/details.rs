@@ -22,6 +22,7 @@ fn colour(outcome: Outcome) -> &'static str {
         Outcome::HomeTranscode => "#ddcc77",
         Outcome::Origin => "#bbbbbb",
         Outcome::Rejected => "#aa3355",
+        Outcome::DelayedHit => "#999933",
     }
 }
 

@@ -6,16 +6,17 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::error::Result;
+use crate::input::bandwidth::{self, BandwidthFiles, BandwidthLogs};
 use crate::input::catalog::{self, Listing};
 use crate::input::ladder::{self, Ladder};
-use crate::input::movielens;
 use crate::input::plan::{self, SavedPlan};
 use crate::input::table::{Column, ColumnRef, TableFile};
 use crate::input::topology::{self, Topology, TopologyFile};
 use crate::input::trace::DateOrder;
 use crate::input::trace::Recording;
 use crate::input::trace::{self, TraceFile, TraceFormat};
-use crate::model::{Time, quantity};
+use crate::input::{movie, movielens};
+use crate::model::{Bitrate, Movie, Time, quantity};
 use crate::scenario::field::Field;
 use crate::text::{quoted, suggest};
 
@@ -43,6 +44,8 @@ impl<K: Eq + Hash, V> Memo<K, V> {
 #[derive(Debug, Default)]
 pub(super) struct Inputs {
     recordings: Memo<TraceFile, Recording>,
+    bandwidths: Memo<BandwidthFiles, BandwidthLogs>,
+    movies: Memo<PathBuf, Movie>,
     ladders: Memo<PathBuf, Ladder>,
     listings: Memo<TableFile, Listing>,
     plans: Memo<TableFile, Vec<SavedPlan>>,
@@ -70,6 +73,7 @@ impl Inputs {
         let file = TraceFile {
             table: TableFile { defaulted, ..table_file(field, trace::COLUMNS)? },
             time_unit,
+            reads_watched: root.get("playback").is_some(),
             date_order: field
                 .optional("date_order", |order| order.choice(&DateOrder::ALL, DateOrder::name))?,
             format: field
@@ -92,6 +96,24 @@ impl Inputs {
         ]);
         let file = TableFile { defaulted, ..table_file(field, catalog::COLUMNS)? };
         field.own(self.listings.get(file, catalog::read))
+    }
+
+    pub fn bandwidth(&self, field: &Field<'_>) -> Result<Arc<BandwidthLogs>> {
+        let unit = field.optional("unit", |unit| {
+            let scale = quantity::BITRATE.scale(unit.text()).map(Bitrate);
+            scale.or_else(|| quantity::bitrate(unit.text()).ok()).ok_or_else(|| {
+                unit.refuse(
+                    format!("{} is not a unit of bitrate", quoted(unit.text())),
+                    "use bps, kbps, Mbps or Gbps; or `8 bps` for bytes a second",
+                )
+            })
+        })?;
+        let files = BandwidthFiles { table: table_file(field, bandwidth::COLUMNS)?, unit };
+        field.own(self.bandwidths.get(files, bandwidth::read))
+    }
+
+    pub fn movie(&self, field: &Field<'_>) -> Result<Arc<Movie>> {
+        field.own(self.movies.get(field.path(), |path| movie::read(path)))
     }
 
     pub fn ladder(&self, field: &Field<'_>) -> Result<Arc<Ladder>> {

@@ -6,6 +6,7 @@ mod link_rates;
 mod links;
 mod network;
 mod outline;
+mod playback;
 mod policies;
 mod replay;
 mod saved_plan;
@@ -24,20 +25,21 @@ use super::{FORMAT_VERSION, Scenario};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::World;
-use crate::policy::Policy;
+use crate::policy::{Abr, Part, Policy};
 use crate::random::Seed;
 use crate::spec::{CatalogSpec, NetworkSpec};
-use crate::workload::Workload;
+use crate::workload::{Playback, Workload};
 use inputs::Inputs;
 
 /// One point of a sweep: all that a run needs but its random draws.
-#[derive(Debug)]
 pub(crate) struct Point {
     pub params: Params,
     pub seed: u64,
     pub replications: u32,
     pub workload: Arc<Workload>,
     pub policies: Vec<Policy>,
+    /// Under playback, the rule of each policy that names none.
+    abr: Option<Part<Box<dyn Abr>>>,
     pub warnings: Vec<String>,
     pub catalog: CatalogSpec,
     pub network: NetworkSpec,
@@ -59,12 +61,27 @@ impl Point {
         if differ { self.replications } else { 1 }
     }
 
-    /// Refuses a policy that cannot do a point of this size. The bound and the export still can.
+    /// Adds a policy, with this point's bitrate rule if it has none of its own.
+    pub fn add_policy(&mut self, mut policy: Policy) {
+        policy.abr = self.abr.clone().map(|abr| policy.abr.unwrap_or(abr));
+        self.policies.push(policy);
+    }
+
+    /// Refuses a policy that cannot do this point. Its workload and its export still can be had.
     pub fn check_policies(&self) -> Result<()> {
+        if self.workload.playback.is_some() {
+            self.policies.iter().try_for_each(Policy::check_playable)?;
+        }
         let entries = self.catalog.listing.names.len() * self.catalog.version_count;
         let placements = self.policies.iter().filter_map(|policy| policy.placement.as_ref());
         let mut checks = placements.filter_map(|placement| placement.traits.check_size);
         checks.try_for_each(|check| check(entries * self.network.servers.len()))
+    }
+
+    /// That of `replication` as `policy` has it, with only its own peers.
+    pub fn world_of(&self, policy: &Policy, replication: u32) -> World {
+        let world = self.world(replication);
+        if policy.settings.peers_on_path { world.with_peers_on_path() } else { world }
     }
 
     pub fn world(&self, replication: u32) -> World {
@@ -147,26 +164,49 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
     let recording = workload_field.optional("trace", |field| inputs.recording(field, root))?;
     let catalog = catalog::resolve(root, recording.as_deref(), inputs, &mut warnings)?;
     servers::check_against(&network_field, &network, &catalog, &mut warnings)?;
-    let setting = Setting { catalog: &catalog, network: &network, inputs, seed, replications };
+    let mut setting = Setting {
+        catalog: &catalog,
+        network: &network,
+        playback: None,
+        inputs,
+        seed,
+        replications,
+    };
+    let playback =
+        root.optional("playback", |field| playback::resolve(field, &setting, &mut warnings))?;
+    setting.playback = playback.map(Arc::new);
     let workload = workload::resolve(&workload_field, &setting, recording, &rates, &mut warnings)?;
     let policies = policies::resolve(root, &setting, workload.expected_requests, &mut warnings)?;
-    Ok(Point {
+    let mut point = Point {
         params: Params::default(),
         seed,
         replications,
         workload: Arc::new(workload),
-        policies,
+        policies: Vec::new(),
+        abr: root.optional("playback", playback::abr)?,
         warnings,
         catalog,
         network,
-    })
+    };
+    policies.into_iter().for_each(|policy| point.add_policy(policy));
+    Ok(point)
 }
 
 /// What the workload and the policies are checked against.
 struct Setting<'a> {
     catalog: &'a CatalogSpec,
     network: &'a NetworkSpec,
+    playback: Option<Arc<Playback>>,
     inputs: &'a Inputs,
     seed: u64,
     replications: u32,
+}
+
+impl Setting<'_> {
+    /// How many things the caches can tell apart, versions aside: videos, or else their segments.
+    fn cached_videos(&self) -> usize {
+        let segments =
+            |playback: &Arc<Playback>| self.catalog.most_segments(playback.segment) as usize;
+        self.playback.as_ref().map_or(self.catalog.listing.names.len(), segments)
+    }
 }

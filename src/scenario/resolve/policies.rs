@@ -6,10 +6,11 @@ use super::{Setting, saved_plan};
 use crate::error::Result;
 use crate::limits;
 use crate::model::NameTable;
+use crate::policy::abr::ABRS;
 use crate::policy::eviction::EVICTIONS;
 use crate::policy::placement::{PLACEMENTS, Placement};
 use crate::policy::scheduler::SCHEDULERS;
-use crate::policy::{Keep, Part, Policy, Setup, Traits, presets};
+use crate::policy::{Keep, Part, Policy, Settings, Setup, Store, Traits, presets};
 use crate::scenario::field::Field;
 use crate::text::quoted;
 
@@ -36,7 +37,8 @@ pub(super) fn resolve(
         if policy.placement.is_some() {
             let entries = setting.catalog.listing.names.len() * setting.catalog.version_count;
             item.own(limits::PLANNED_COPIES.check(entries * setting.network.servers.len()))?;
-            let unused = ["keep", "eviction"].into_iter().filter_map(|key| item.get(key));
+            let unused =
+                ["keep", "eviction", "store", "admit"].into_iter().filter_map(|key| item.get(key));
             warnings.extend(
                 unused.map(|field| field.warning("unused, since a plan fixes what is stored")),
             );
@@ -50,10 +52,16 @@ pub(super) fn resolve(
                 quoted(&policy.name)
             )));
         }
+        if setting.playback.is_none() {
+            let unused = ["abr", "coalesce", "prefetch", "headroom"]
+                .into_iter()
+                .filter_map(|key| item.get(key));
+            warnings
+                .extend(unused.map(|field| field.warning("unused, since there is no `playback`")));
+        }
         warnings.extend(unread_keys(&item, &policy));
         if policy.eviction_traits().counts_demand {
-            let pairs =
-                setting.catalog.listing.names.len().saturating_mul(setting.network.servers.len());
+            let pairs = setting.cached_videos().saturating_mul(setting.network.servers.len());
             item.own(limits::COUNTED_PAIRS.check(pairs))?;
         }
         if let Some(keep) = item.get("keep").filter(|_| policy.eviction_traits().decides_versions) {
@@ -61,7 +69,7 @@ pub(super) fn resolve(
             warnings
                 .push(keep.warning(&format!("unused, since {name} decides which versions stay")));
         }
-        if policy.looks_ahead() {
+        if policy.looks_ahead() && setting.playback.is_none() {
             item.own(limits::FORESEEN_REQUESTS.check(requests))?;
         }
         if policy.settings.recommend.is_some() && setting.catalog.genre_names().len() == 0 {
@@ -103,7 +111,20 @@ fn mix(field: &Field<'_>, setting: &Setting<'_>, warnings: &mut Vec<String>) -> 
     let mut policy = base.named(name);
     for (key, value) in field.entries().filter(|(_, value)| !value.node.is_null()) {
         match key {
-            "peers" => policy.settings.peers = value.flag()?,
+            "peers" if value.text() == "path" => policy = policy.peers_on_path(),
+            "peers" => {
+                let peers = value.flag().map_err(|error| error.note("`path` is allowed too"))?;
+                policy = policy.peers(peers);
+            }
+            "store" => policy.settings.store = value.choice(&Store::ALL, Store::name)?,
+            "admit" => policy.settings.admit = value.count(&limits::ADMIT)? as u32,
+            "abr" => policy.abr = Some(value.parse(|name| Part::find(key, ABRS, name))?),
+            "coalesce" => policy.settings.coalesce = value.flag()?,
+            "prefetch" => {
+                value.own(limits::PREFETCH.check(value.whole()?))?;
+                policy.settings.prefetch = value.whole()? as usize;
+            }
+            "headroom" => policy.settings.headroom = value.within(Settings::HEADROOMS)?,
             "transcode" => policy.settings.transcode = value.flag()?,
             "scheduler" => {
                 policy.scheduler = value.parse(|name| Part::find(key, SCHEDULERS, name))?
@@ -113,23 +134,13 @@ fn mix(field: &Field<'_>, setting: &Setting<'_>, warnings: &mut Vec<String>) -> 
             "placement" => policy.placement = placement(&value, &policy.name, setting, warnings)?,
             "recommend" => policy.settings.recommend = threshold(&value)?,
             "k" => policy.settings.k = value.count(&limits::USES_KEPT)?,
-            "beta" => policy.settings.beta = beta(&value)?,
+            // Beyond this range, (count / size)^(1/beta) is zero or one for every copy.
+            "beta" => policy.settings.beta = value.within(0.05..=20.0)?,
             "selective" => policy.settings.selective = value.flag()?,
             _ => {}
         }
     }
     Ok(policy)
-}
-
-/// Beyond this range, (count / size)^(1/beta) is zero or one for every copy.
-fn beta(field: &Field<'_>) -> Result<f64> {
-    let in_range = Some(field.number()?).filter(|beta| (0.05..=20.0).contains(beta));
-    in_range.ok_or_else(|| {
-        field.refuse(
-            format!("{} is out of range", quoted(field.text())),
-            "use a number from 0.05 to 20",
-        )
-    })
 }
 
 fn placement(

@@ -76,6 +76,7 @@ pub(super) fn resolve(
         until: until.unwrap_or(Time::NEVER),
         warmup,
         expected_requests,
+        playback: setting.playback.clone(),
     })
 }
 
@@ -207,10 +208,7 @@ fn versions(field: &Field<'_>, catalog: &CatalogSpec) -> Result<VersionMix> {
             )),
         };
     }
-    let shares = field.list(&limits::VERSIONS, |share| {
-        field::share(share.text())
-            .map_or_else(|| share.number(), |percent| Ok(share.own(percent)? as f64 / 1e9))
-    })?;
+    let shares = field.list(&limits::VERSIONS, |share| share.fraction())?;
     let total: f64 = shares.iter().sum();
     if shares.len() != count || total == 0.0 {
         let message = format!(

@@ -1,0 +1,71 @@
+//! Which servers on a delivery's way store it, and from which time on.
+
+use std::collections::HashMap;
+
+use foldhash::fast::FixedState;
+
+use crate::model::{
+    Delivery, Network, Outcome, Request, ServerId, Stream, Version, VideoId, World,
+};
+use crate::policy::{Settings, Store};
+
+pub(super) struct Tiers {
+    store: Store,
+    admit: u32,
+    /// How often each server would have stored each copy, up to `admit`. It outlives eviction.
+    counts: HashMap<(ServerId, VideoId, Version), u32, FixedState>,
+}
+
+impl Tiers {
+    /// `None` if the home stores at once, and no other.
+    pub fn of(&Settings { store, admit, .. }: &Settings) -> Option<Self> {
+        (store != Store::Home || admit > 1).then(|| Self {
+            store,
+            admit,
+            counts: HashMap::default(),
+        })
+    }
+
+    /// From the source's side to the home.
+    pub fn servers(&self, stream: &Stream, network: &Network) -> Vec<ServerId> {
+        let passed = network.servers_passed(stream.request.home, stream.delivery.source);
+        let mut servers: Vec<ServerId> = match self.store {
+            Store::Home => passed.take(1).collect(),
+            Store::Path => passed.collect(),
+            Store::Down => passed.last().into_iter().collect(),
+        };
+        servers.reverse();
+        servers
+    }
+
+    /// Counts that the home of `stream` would store it, and says whether that is often enough.
+    pub fn admits(&mut self, stream: &Stream) -> bool {
+        if self.admit == 1 {
+            return true;
+        }
+        let count = self
+            .counts
+            .entry((stream.request.home, stream.video, stream.request.version))
+            .or_default();
+        *count = self.admit.min(*count + 1);
+        *count == self.admit
+    }
+}
+
+/// `stream` as a server on its way sees it: the version that is moved, delivered there.
+pub(super) fn passing(stream: &Stream, server: ServerId, world: &World) -> Stream {
+    let Delivery { outcome, source, source_version, .. } = stream.delivery;
+    if server == stream.request.home {
+        return *stream;
+    }
+    let version =
+        if outcome == Outcome::HomeTranscode { source_version } else { stream.request.version };
+    let request = Request { home: server, version, ..stream.request };
+    let delivery = match source {
+        Some(source) => {
+            world.delivery(Outcome::PeerHit, (server, stream.video, version), (source, version))
+        }
+        None => world.origin_delivery(server, stream.video, version),
+    };
+    Stream { delivery, ..world.stream(request, stream.video) }
+}

@@ -1,0 +1,199 @@
+//! A session from its start to its end: asking, the access link, arrivals and leaving.
+
+use super::Players;
+use super::blame::{Causes, Wait};
+use super::timers::Owner;
+use super::viewer::{Open, Step, Viewer};
+use crate::engine::{Listener, Pending};
+use crate::error::{Error, Result};
+use crate::model::{Departure, Download, Event, LinkId, Request, Segment, Session, Time, Traffic};
+use crate::policy::Player;
+
+impl Players {
+    pub(super) fn begin_session(
+        &mut self,
+        mut session: Session,
+        listener: &mut impl Listener,
+    ) -> Result<()> {
+        if self.playback.live.is_none() {
+            session.watched = session.watched.min(self.segments.videos.duration(session.video));
+        }
+        listener.on_event(self.now, &Event::Session(&session), &self.edge.state);
+        let abr = self.policy.build_abr(self.edge.state.world())?;
+        let mut viewer = Viewer::new(session, abr, &self.playback);
+        viewer.step = Some((self.now.max(self.playback.available(viewer.next_segment)), Step::Ask));
+        let slot = self.viewers.insert(viewer) as u32;
+        self.arm(slot);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn arm(&mut self, slot: u32) {
+        self.timers.set(Owner::Viewer(slot), self.viewers[slot as usize].due());
+    }
+
+    #[inline]
+    pub(super) fn step_viewer(&mut self, slot: u32, listener: &mut impl Listener) -> Result<()> {
+        match self.viewers[slot as usize].step.take() {
+            Some((_, Step::Ask)) => return self.ask(slot),
+            Some((_, Step::Send)) => self.send(slot, listener),
+            Some((_, Step::Arrive)) => self.arrive(slot, listener),
+            None => self.arm(slot),
+        }
+        Ok(())
+    }
+
+    /// Picks the next segment's version. The request then waits to be served.
+    fn ask(&mut self, slot: u32) -> Result<()> {
+        let viewer = &mut self.viewers[slot as usize];
+        let session = viewer.session;
+        let version = viewer.abr.choose(&Player {
+            segments: &self.segments,
+            next: Segment { video: session.video, index: viewer.next_segment },
+            estimator: &viewer.estimator,
+            buffered: viewer.empty_at - self.now,
+            capacity: self.playback.usable_buffer(),
+            last_version: viewer.last_version,
+            workload_version: session.version,
+        });
+        viewer.abr.check()?;
+        if version.index() >= self.segments.videos.version_count {
+            let id = session.id;
+            return Err(Error::failed(format!(
+                "in session {id}, the rule chose a version of another catalog"
+            )));
+        }
+        self.requests += 1;
+        let request = Request {
+            id: self.requests,
+            time: self.now,
+            station: session.station,
+            home: self.edge.state.world().network().station(session.station).home,
+            video: self.segments.id(session.video, viewer.next_segment),
+            version,
+            counted: session.counted,
+        };
+        self.pending = Some((Pending::Serve(request), slot));
+        Ok(())
+    }
+
+    #[inline]
+    fn access_latency(&self, slot: u32) -> Time {
+        let station = self.viewers[slot as usize].session.station;
+        self.edge.state.world().network().access_route(station).latency()
+    }
+
+    /// The first byte of the viewer's segment is at the home.
+    pub(super) fn first_byte(&mut self, slot: u32) {
+        self.viewers[slot as usize].step = Some((self.now + self.access_latency(slot), Step::Send));
+        self.arm(slot);
+    }
+
+    /// The last byte of the viewer's segment is at the home.
+    pub(super) fn last_byte(&mut self, slot: u32) {
+        let not_before = self.now + self.access_latency(slot);
+        let viewer = &mut self.viewers[slot as usize];
+        viewer.open.fetch = None;
+        viewer.open.not_before = not_before;
+        if viewer.open.sent.is_some() {
+            viewer.step = Some((not_before, Step::Arrive));
+            self.arm(slot);
+        }
+    }
+
+    fn send(&mut self, slot: u32, listener: &mut impl Listener) {
+        let Viewer { session, open, .. } = &mut self.viewers[slot as usize];
+        open.started = Some(self.now);
+        let radio = self.playback.bandwidth.at(session, self.now, self.seed);
+        let bits = open.bytes.0 as f64 * 8.0;
+        if self.access.start(self.now, (slot, session.station), bits, radio, &mut self.timers) {
+            return self.arm(slot);
+        }
+        listener.on_traffic(self.now, LinkId(session.station.0), Traffic::Burst(open.bytes));
+        self.sent(slot);
+    }
+
+    /// The viewer's transfer on the access link is done.
+    pub(super) fn sent(&mut self, slot: u32) {
+        let viewer = &mut self.viewers[slot as usize];
+        viewer.open.sent = Some(self.now);
+        if viewer.open.fetch.is_none() {
+            viewer.step = Some((self.now.max(viewer.open.not_before), Step::Arrive));
+        }
+        self.arm(slot);
+    }
+
+    fn arrive(&mut self, slot: u32, listener: &mut impl Listener) {
+        let now = self.now;
+        let waited = self.viewers[slot as usize].end_wait(now);
+        let causes = self.causes(slot, waited);
+        let viewer = &mut self.viewers[slot as usize];
+        let Open { id, home, version, bytes, asked, started, .. } = viewer.open;
+        let segment = Segment { video: viewer.session.video, index: viewer.next_segment };
+        let bitrate = self.segments.videos.bitrate(segment.video, version);
+        let is_first = viewer.last_version.is_none();
+        let played = viewer.buffer(now, self.segments.duration(segment), bitrate);
+        viewer.open.id = 0;
+        let download = Download {
+            session: &viewer.session,
+            request: id,
+            home,
+            segment: segment.index,
+            version,
+            bitrate,
+            bytes,
+            asked,
+            started: started.unwrap_or(now),
+            played,
+            buffered: viewer.empty_at - now,
+            is_first,
+            waited,
+            causes: causes.as_slice(),
+        };
+        viewer.estimator.add(now, &download);
+        viewer.abr.arrived(now, &download);
+        listener.on_event(now, &Event::Arrive(download), &self.edge.state);
+
+        if viewer.next_segment < self.segments.count(segment.video) {
+            let has_room = viewer.empty_at - (self.playback.buffer - self.playback.segment);
+            let asks = now.max(has_room).max(self.playback.available(viewer.next_segment));
+            viewer.step = Some((asks, Step::Ask));
+        }
+        self.arm(slot);
+    }
+
+    /// What the viewer's last `waited` nanoseconds went on.
+    #[inline]
+    fn causes(&self, slot: u32, waited: Time) -> Causes {
+        if waited == Time::ZERO {
+            return Causes::default();
+        }
+        let Viewer { session, open, .. } = &self.viewers[slot as usize];
+        let trail = open.fetch.map_or(open.trail, |fetch| self.trail(fetch, open.id));
+        Wait {
+            span: (self.now - waited, self.now),
+            open: Open { trail, ..*open },
+            access_link: LinkId(session.station.0),
+            access_latency: self.access_latency(slot),
+            held_back: self.access.held_back(slot),
+        }
+        .causes()
+    }
+
+    pub(super) fn leave(&mut self, slot: u32, listener: &mut impl Listener) {
+        self.timers.clear(Owner::Viewer(slot));
+        self.access.stop(self.now, slot, &mut self.timers);
+        let viewer = &mut self.viewers[slot as usize];
+        viewer.viewing.abandoned = !viewer.has_enough();
+        let waited = if viewer.viewing.abandoned { viewer.end_wait(self.now) } else { Time::ZERO };
+        let causes = self.causes(slot, waited);
+        let Viewer { session, mut viewing, .. } = self.viewers.remove(slot as usize);
+        let videos = &self.segments.videos;
+        let top = videos.versions().next_back().unwrap_or_default();
+        viewing.quality -=
+            videos.bitrate(session.video, top).0 as f64 / 1e6 * viewing.stalled.seconds();
+        let departure =
+            Departure { session: &session, viewing: &viewing, waited, causes: causes.as_slice() };
+        listener.on_event(self.now, &Event::Leave(departure), &self.edge.state);
+    }
+}
