@@ -6,6 +6,7 @@
 mod edge;
 mod feed;
 mod listener;
+mod planner;
 mod playback;
 mod schedule;
 mod whole;

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::planner::Planner;
 use super::{Edge, Listener};
 use crate::error::Result;
 use crate::model::{Event, Time, World};
-use crate::policy::{Placement, Plan, Planning, Policy};
+use crate::policy::Policy;
 use crate::random::Seed;
 use crate::workload::Workload;
 
@@ -16,31 +17,9 @@ pub(super) struct Schedule {
     planner: Option<Planner>,
 }
 
-/// Plans for each period.
-struct Planner {
-    placement: Box<dyn Placement>,
-    policy: Policy,
-    workload: Arc<Workload>,
-    seed: Seed,
-}
-
-impl Planner {
-    fn plan(&mut self, world: &World, period: u64) -> Result<Plan> {
-        let demand = self.workload.demand(world, self.seed, period)?;
-        let mut plan = Plan::new(world);
-        self.placement.place(&Planning::new(world, &demand, &self.policy), &mut plan)?;
-        Ok(plan)
-    }
-}
-
 impl Schedule {
     pub fn new(workload: &Arc<Workload>, world: &World, policy: &Policy, seed: Seed) -> Self {
-        let planner = policy.build_placement(world).map(|placement| Planner {
-            placement,
-            policy: policy.clone(),
-            workload: Arc::clone(workload),
-            seed,
-        });
+        let planner = Planner::new(workload, world, policy, seed);
         Self { next_period: 0, period_length: workload.period().unwrap_or(Time::NEVER), planner }
     }
 
