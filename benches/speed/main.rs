@@ -4,6 +4,7 @@ mod engine;
 mod evictions;
 mod optimum;
 mod planners;
+mod playback;
 mod sweeps;
 mod traces;
 
@@ -35,6 +36,7 @@ fn main() {
     evictions::one_cache(&mut criterion);
     optimum::references(&mut criterion);
     planners::plans(&mut criterion);
+    playback::segments(&mut criterion);
     sweeps::jobs(&mut criterion);
     sweeps::tiny_runs(&mut criterion);
     traces::writing(&mut criterion);

@@ -1,6 +1,10 @@
 //! Playback against independent results, segment by segment.
 
+mod bad_input;
 mod others;
+mod parts;
+pub mod properties;
+mod viewers;
 
 use std::collections::BTreeMap;
 

@@ -113,7 +113,7 @@ fn a_part_fails_the_run_with_its_own_error() {
 }
 
 #[derive(Default)]
-struct Fifo(VecDeque<Slot>);
+pub struct Fifo(VecDeque<Slot>);
 
 impl Eviction for Fifo {
     fn stored(&mut self, copy: CachedCopy, _: &Request) {

@@ -4,7 +4,7 @@ use super::Players;
 use super::viewer::Open;
 use crate::engine::Listener;
 use crate::engine::edge::Verdict;
-use crate::model::{Asked, Delivery, Event, Outcome, Request, ServerId, Stream, Time};
+use crate::model::{Asked, Delivery, Event, Outcome, Request, ServerId, Stream};
 
 impl Players {
     /// The fetch that brings what `request` asks for to its home, if the policy joins those.
@@ -50,7 +50,7 @@ impl Players {
             }
             // Nothing will come, so the viewer goes when the buffer is empty.
             None => {
-                viewer.patience = Time::ZERO;
+                viewer.patience = self.now - viewer.empty_at;
                 return self.arm(slot);
             }
         }

@@ -163,7 +163,6 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
     let (network, rates) = network::resolve(&network_field, inputs, &mut warnings)?;
     let recording = workload_field.optional("trace", |field| inputs.recording(field, root))?;
     let catalog = catalog::resolve(root, recording.as_deref(), inputs, &mut warnings)?;
-    servers::check_against(&network_field, &network, &catalog, &mut warnings)?;
     let mut setting = Setting {
         catalog: &catalog,
         network: &network,
@@ -175,6 +174,7 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
     let playback =
         root.optional("playback", |field| playback::resolve(field, &setting, &mut warnings))?;
     setting.playback = playback.map(Arc::new);
+    servers::check_against(&network_field, &setting, &mut warnings)?;
     let workload = workload::resolve(&workload_field, &setting, recording, &rates, &mut warnings)?;
     let policies = policies::resolve(root, &setting, workload.expected_requests, &mut warnings)?;
     let mut point = Point {

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use super::link_rates;
+use super::{Setting, link_rates};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::quantity::{self, BITRATE};
 use crate::model::{Budget, BudgetUnit, Bytes, ServerId};
 use crate::scenario::field::{self, Field};
-use crate::spec::{CatalogSpec, NetworkSpec, ServerSpec, Storage};
+use crate::spec::{ServerSpec, Storage};
 use crate::text::quoted;
 
 /// A server's name, and its item in `network.servers` if it has one.
@@ -125,15 +125,19 @@ fn budget(field: &Field<'_>) -> Result<(Budget, Option<BudgetUnit>)> {
 
 pub(super) fn check_against(
     field: &Field<'_>,
-    network: &NetworkSpec,
-    catalog: &CatalogSpec,
+    Setting { network, catalog, playback, .. }: &Setting<'_>,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
     let copies =
         (catalog.listing.names.len() * catalog.version_count).saturating_mul(network.servers.len());
     field.get("servers").as_ref().unwrap_or(field).own(limits::POSSIBLE_COPIES.check(copies))?;
     let library = Bytes(catalog.mean_library_bytes() as u64);
+    // Under playback a copy is a segment.
+    let part = playback
+        .as_ref()
+        .map_or(1.0, |playback| playback.segment.seconds() / catalog.shortest_duration().seconds());
     let smallest = catalog.smallest_size();
+    let smallest = if part < 1.0 { Bytes((smallest.0 as f64 * part) as u64) } else { smallest };
     warnings.extend(link_rates::warnings(field, network, catalog));
     let cheapest = catalog.cheapest_transcode(network.unit);
     let list = field.get("servers");

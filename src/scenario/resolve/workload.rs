@@ -57,6 +57,14 @@ pub(super) fn resolve(
             (Source::Generated(generated), count, end)
         }
     };
+    if let Some(playback) = setting.playback.as_ref().filter(|playback| playback.live.is_some()) {
+        let of_each = (end + setting.catalog.mean_duration()).0 / playback.segment.0;
+        let segments = of_each.saturating_mul(setting.catalog.listing.names.len() as u64);
+        let note = |error: Error| {
+            error.note("every channel has new segments for as long as the run lasts")
+        };
+        field.own(limits::SEGMENTS.check(segments).map_err(note))?;
+    }
     let warmup =
         field.or_default("warmup", |warmup| checked_warmup(warmup, expected_requests, end))?;
     if let (Source::Recorded(replay), Warmup::Time(time)) = (&source, warmup)
