@@ -83,6 +83,16 @@ pub(crate) enum Cause {
 }
 
 impl Cause {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Radio => "radio",
+            Self::Link(_) => "link",
+            Self::Transcoder(_) => "transcoder",
+            Self::Fetch(..) => "fetch",
+            Self::LiveEdge => "live_edge",
+        }
+    }
+
     pub fn transcoder(self) -> Option<ServerId> {
         match self {
             Self::Transcoder(server) => Some(server),

@@ -95,7 +95,7 @@ impl Debugger {
                 self.search(direction, count, |_| true).ok_or_else(|| direction.nothing("event"))?
             }
             Move::Requests(direction, count) => self
-                .search(direction, count, |entry| matches!(entry, Entry::Request(_)))
+                .search(direction, count, |entry| entry.kind() == self.log.request_kind())
                 .ok_or_else(|| direction.nothing("request"))?,
             Move::Request(number) => self.log.request(self.checked_id(number)?).event as usize,
             Move::Time(time) => self.first_from(time).ok_or_else(|| {

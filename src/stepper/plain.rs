@@ -72,7 +72,7 @@ impl Debugger {
         let is_jump = matches!(how, Move::Request(_) | Move::Find(..));
         self.go(how)?;
         Ok(match self.current().map(|event| self.log.events[event].1) {
-            Some(Entry::Request(id)) if is_jump => {
+            Some(Entry::Request(id) | Entry::Segment(id)) if is_jump => {
                 format!("{}{}", self.current_line(), self.explain(id))
             }
             _ => self.current_line(),
@@ -108,7 +108,7 @@ impl Debugger {
             counted(view.copy_count, "copy"),
             view.order,
             list(&view.copies, view.copy_count),
-            counted(view.stream_count, "running stream"),
+            counted(view.stream_count, views::stream_noun(&self.log)),
             list(&view.streams, view.stream_count)
         )
     }

@@ -6,10 +6,11 @@ use foldhash::fast::FixedState;
 
 use crate::metrics::{Collector, Metrics};
 use crate::model::{
-    Bytes, Event, Outcome, Placed, Rank, Redirect, Served, ServerId, Stream, Time, Version, VideoId,
+    Asked, Bytes, Departure, Download, Event, FetchStep, Fetching, Outcome, Placed, Rank, Redirect,
+    Served, ServerId, Stream, Time, Version, VideoId,
 };
 use crate::policy::eviction::reorders_only_on_use;
-use crate::trace::{Change, Entry, EventLog};
+use crate::trace::{Change, Entry, EventLog, RequestRecord, begins_fetch};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct HeldCopy {
@@ -44,7 +45,8 @@ pub(super) struct ReplayState {
     pub position: usize,
     pub time: Time,
     caches: Vec<HashMap<(VideoId, Version), HeldCopy, FixedState>>,
-    /// By the id of their request.
+    /// By the id of their request. Under playback they are the fetches, and name a transcoder only
+    /// until it is done.
     streams: BTreeMap<u32, Stream>,
     collector: Collector,
 }
@@ -57,7 +59,10 @@ impl ReplayState {
             time: Time::ZERO,
             caches,
             streams: BTreeMap::new(),
-            collector: Collector::new(&log.world),
+            collector: match &log.header.playback {
+                Some(playback) => Collector::of_playback(&log.world, playback.transcode_speed),
+                None => Collector::new(&log.world),
+            },
         }
     }
 
@@ -78,34 +83,48 @@ impl ReplayState {
             Entry::Request(id) => {
                 let record = log.request(id);
                 let stream = &record.stream;
-                fold(&Event::Request(Served {
-                    stream,
-                    blocked: record.blocked,
-                    rule: "",
-                    load: 0,
-                    origin_delay: record.origin_delay,
-                    options: &[],
-                    prices: &[],
-                    declined: &[],
-                    offers: &[],
-                    rank: None,
-                }));
+                fold(&Event::Request(served(record)));
                 if stream.delivery.outcome != Outcome::Rejected {
                     self.streams.insert(id, *stream);
                 }
-                let cache = stream.delivery.source.map(|source| &mut self.caches[source.index()]);
-                if let Some(read) = cache.and_then(|cache| {
-                    cache.get_mut(&(stream.video, stream.delivery.source_version))
-                }) {
-                    // Reading a copy leaves a curator's value as it is.
-                    read.rank = log.rank_after(record).or(read.rank);
-                    read.last_use = self.position;
+                self.touch(record, log);
+                self.revalue(id, log);
+            }
+            Entry::Session(number) => fold(&Event::Session(&log.session(number).session)),
+            Entry::Segment(id) => {
+                let record = log.request(id);
+                fold(&Event::Segment(asked(log, id)));
+                if begins_fetch(&record.stream) {
+                    self.streams.insert(id, record.stream);
                 }
-                for valued in log.annotations.values.of(id) {
-                    let cache = &mut self.caches[valued.server.index()];
-                    if let Some(copy) = cache.get_mut(&(valued.video, valued.version)) {
-                        copy.rank = Some(Rank { key: valued.value, tie: 0 });
-                    }
+                if record.stream.delivery.outcome != Outcome::DelayedHit {
+                    self.touch(record, log);
+                }
+            }
+            Entry::Fetch { id, step } => {
+                let Asked { session, served, .. } = asked(log, id);
+                fold(&Event::Fetch(Fetching { session, stream: served.stream, step }));
+                if step == FetchStep::TranscodeEnd {
+                    self.streams.entry(id).and_modify(|stream| stream.delivery.transcoder = None);
+                } else if step == FetchStep::LastByte {
+                    self.streams.remove(&id);
+                    self.revalue(id, log);
+                }
+            }
+            Entry::Arrive(id) => {
+                download(log, id).into_iter().for_each(|it| fold(&Event::Arrive(it)))
+            }
+            Entry::Leave(number) => {
+                let record = log.session(number);
+                if let Some((viewing, wait)) = &record.departure {
+                    let session = &record.session;
+                    let causes = log.causes(wait);
+                    fold(&Event::Leave(Departure {
+                        session,
+                        viewing,
+                        waited: wait.length,
+                        causes,
+                    }));
                 }
             }
             Entry::Redirect { id, position } => {
@@ -151,6 +170,30 @@ impl ReplayState {
                 };
             }
             Entry::Simple { position, .. } => fold(&log.simple(position).event()),
+        }
+    }
+
+    /// Notes that the request has read its copy.
+    #[inline]
+    fn touch(&mut self, record: &RequestRecord, log: &EventLog) {
+        let Stream { video, delivery, .. } = &record.stream;
+        let cache = delivery.source.map(|source| &mut self.caches[source.index()]);
+        if let Some(read) =
+            cache.and_then(|cache| cache.get_mut(&(*video, delivery.source_version)))
+        {
+            // Reading a copy leaves a curator's value as it is.
+            read.rank = log.rank_after(record).or(read.rank);
+            read.last_use = self.position;
+        }
+    }
+
+    #[inline]
+    fn revalue(&mut self, id: u32, log: &EventLog) {
+        for valued in log.values(id) {
+            let cache = &mut self.caches[valued.server.index()];
+            if let Some(copy) = cache.get_mut(&(valued.video, valued.version)) {
+                copy.rank = Some(Rank { key: valued.value, tie: 0 });
+            }
         }
     }
 
@@ -222,4 +265,55 @@ impl ReplayState {
     pub fn metrics(&self, log: &EventLog) -> Metrics {
         self.collector.measured(self.time, &log.world).metrics
     }
+}
+
+/// As far as the metrics need it.
+#[inline]
+fn served(record: &RequestRecord) -> Served<'_> {
+    Served {
+        stream: &record.stream,
+        blocked: record.blocked,
+        rule: "",
+        load: 0,
+        origin_delay: record.origin_delay,
+        options: &[],
+        prices: &[],
+        declined: &[],
+        offers: &[],
+        rank: None,
+    }
+}
+
+fn asked(log: &EventLog, id: u32) -> Asked<'_> {
+    let segment = &log.playback.segments[id as usize - 1];
+    Asked {
+        session: &log.session(segment.session).session,
+        segment: segment.index,
+        served: served(log.request(id)),
+        joins: segment.joins.map(u64::from),
+        is_prefetch: segment.is_prefetch,
+        buffered: segment.buffered,
+    }
+}
+
+fn download(log: &EventLog, id: u32) -> Option<Download<'_>> {
+    let segment = log.segment(id)?;
+    let download = segment.download.as_ref()?;
+    let Stream { request, bitrate, bytes, .. } = log.request(id).stream;
+    Some(Download {
+        session: &log.session(segment.session).session,
+        request: request.id,
+        home: request.home,
+        segment: segment.index,
+        version: request.version,
+        bitrate,
+        bytes,
+        asked: request.time,
+        started: download.started,
+        played: download.played,
+        buffered: download.buffered,
+        is_first: download.is_first,
+        waited: download.wait.length,
+        causes: log.causes(&download.wait),
+    })
 }

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::Debugger;
 use super::replay::{HeldCopy, Order};
-use crate::model::{Bytes, Delivery, ServerId, Stream, Time, Version, VideoId};
-use crate::text::{grouped, printable, rounded};
+use crate::model::{Bytes, Delivery, FetchStep, ServerId, Stream, Time, Version, VideoId};
+use crate::text::{counted, grouped, printable, rounded};
 use crate::trace::{Entry, EventLog, RedirectRecord, Simple};
 
 /// A simulated time, to the millisecond.
@@ -14,7 +14,29 @@ pub(super) fn seconds(time: f64) -> String {
 }
 
 fn copy_name(log: &EventLog, video: VideoId, version: Version) -> String {
-    format!("video {} v{}", log.world.catalog().name(video), version.number())
+    let segment = log.segment_number(video).map(|number| format!(" seg {number}"));
+    format!("video {}{} v{}", log.video_name(video), segment.unwrap_or_default(), version.number())
+}
+
+/// Under playback it is a fetch.
+pub(super) fn stream_noun(log: &EventLog) -> &'static str {
+    if log.is_playback() { "running fetch" } else { "running stream" }
+}
+
+/// When `stream` lets go of its transcoder if it holds one, or else ends. `None` if the trace is cut
+/// off before.
+pub(super) fn held_until(log: &EventLog, stream: &Stream) -> Option<Time> {
+    match log.segment(stream.request.id as u32) {
+        Some(segment) if stream.delivery.transcoder.is_some() => {
+            segment.time_of(FetchStep::TranscodeEnd)
+        }
+        Some(segment) => segment.time_of(FetchStep::LastByte),
+        None => Some(stream.ends),
+    }
+}
+
+pub(super) fn until(time: Option<f64>) -> String {
+    format!("until {}", time.map_or("the trace is cut off".to_owned(), seconds))
 }
 
 pub(super) fn value_text(value: f64, unit: Option<&str>) -> String {
@@ -31,7 +53,7 @@ fn peer(log: &EventLog, delivery: &Delivery, home: ServerId) -> Option<String> {
 pub(super) fn event(log: &EventLog, position: usize) -> String {
     let entry = log.events[position].1;
     let text = match entry {
-        Entry::Request(id) => {
+        Entry::Request(id) | Entry::Segment(id) => {
             let record = log.request(id);
             let Stream { request, delivery, .. } = &record.stream;
             let marks = [
@@ -40,14 +62,33 @@ pub(super) fn event(log: &EventLog, position: usize) -> String {
                 record.stream.is_recommended().then(|| ", recommended".to_owned()),
             ];
             let asked = copy_name(log, request.video, request.version);
+            let segment = log.segment(id);
+            let session = segment.map(|segment| format!(", session {}", grouped(segment.session)));
             format!(
-                "request {} {}{}: {asked} at {}",
+                "{} {} {}{}: {asked} at {}{}",
+                if segment.is_some_and(|segment| segment.is_prefetch) {
+                    "prefetch"
+                } else {
+                    "request"
+                },
                 grouped(id),
                 delivery.outcome,
                 marks.into_iter().flatten().collect::<String>(),
-                log.server_name(request.home)
+                log.server_name(request.home),
+                session.unwrap_or_default()
             )
         }
+        Entry::Session(number) => {
+            let session = &log.session(number).session;
+            let station = &log.world.network().station(session.station).name;
+            let video = log.world.catalog().name(session.video);
+            format!("session {} begins: video {video} at station {station}", grouped(number))
+        }
+        Entry::Fetch { id, step } => {
+            format!("fetch {}: {}", grouped(id), fetch_step(log, &log.request(id).stream, step))
+        }
+        Entry::Arrive(id) => arrival(log, id),
+        Entry::Leave(number) => departure(log, number),
         Entry::End(id) => format!("end of request {}", grouped(id)),
         Entry::Copy(copy) => format!(
             "{} {} on {}",
@@ -63,18 +104,60 @@ pub(super) fn event(log: &EventLog, position: usize) -> String {
             });
             format!("redirect {}: {from} → {to}", grouped(id))
         }
-        Entry::Simple { position, .. } => sentence(log.simple(position)),
+        Entry::Simple { position, .. } => sentence(log.simple(position), log),
     };
     printable(&text).into_owned()
 }
 
-fn sentence(event: Simple) -> String {
+pub(super) fn fetch_step(log: &EventLog, stream: &Stream, step: FetchStep) -> String {
+    let Stream { request, delivery, .. } = stream;
+    let place = |server: Option<ServerId>| {
+        server
+            .map_or("the origin".to_owned(), |server| format!("server {}", log.server_name(server)))
+    };
+    match step {
+        FetchStep::TranscodeStart => {
+            format!("the transcode starts on {}", place(delivery.transcoder))
+        }
+        FetchStep::TranscodeEnd => format!("the transcode ends on {}", place(delivery.transcoder)),
+        FetchStep::TransferStart => format!("the transfer from {} starts", place(delivery.source)),
+        FetchStep::TransferEnd => format!("the transfer from {} ends", place(delivery.source)),
+        FetchStep::LastByte => format!("the last byte is at {}", place(Some(request.home))),
+    }
+}
+
+fn arrival(log: &EventLog, id: u32) -> String {
+    let segment = &log.playback.segments[id as usize - 1];
+    let effect = match log.wait_for(id) {
+        Some((wait, true)) => format!("joins after {}", wait.length),
+        Some((wait, false)) => format!("ends a stall of {}", wait.length),
+        None => {
+            let buffered = segment.download.as_ref().map_or(Time::ZERO, |it| it.buffered);
+            format!("{} buffered", seconds(buffered.seconds()))
+        }
+    };
+    format!("session {} gets seg {}: {effect}", grouped(segment.session), segment.index + 1)
+}
+
+fn departure(log: &EventLog, number: u32) -> String {
+    let how =
+        log.session(number).departure.as_ref().map(|(viewing, wait)| match viewing.abandoned {
+            true => format!("abandons after waiting {}", wait.length),
+            false => {
+                format!("leaves: played {}, {}", viewing.played, counted(viewing.stalls, "stall"))
+            }
+        });
+    format!("session {} {}", grouped(number), how.unwrap_or_default())
+}
+
+fn sentence(event: Simple, log: &EventLog) -> String {
     match event {
         Simple::Assigned { gap: 0.0 } => "assigned: proven optimal".to_owned(),
         Simple::Assigned { gap } => {
             format!("assigned: within {}% of the optimum", rounded(gap * 100.0, 2))
         }
         Simple::Period { period } => format!("period {period} begins"),
+        Simple::Close {} if log.is_playback() => "the last session has begun".to_owned(),
         Simple::Close {} => "the last request has arrived".to_owned(),
     }
 }
@@ -133,12 +216,19 @@ impl Debugger {
         let stream_line = |stream: &&Stream| {
             let cost = (stream.delivery.transcoder == Some(id))
                 .then(|| format!(", {}", unit.amount(stream.delivery.cost)));
+            let copy = log
+                .is_playback()
+                .then(|| format!(" of {}", copy_name(log, stream.video, stream.request.version)));
+            // Another server's transcode is only a part of the home's fetch.
+            let transcoder = stream.delivery.transcoder.filter(|&server| server == id);
+            let here = Stream { delivery: Delivery { transcoder, ..stream.delivery }, ..**stream };
             format!(
-                "request {} {}{}, until {}",
+                "request {} {}{}{}, {}",
                 grouped(stream.request.id),
                 stream.delivery.outcome,
+                copy.unwrap_or_default(),
                 cost.unwrap_or_default(),
-                seconds(stream.ends.seconds())
+                until(held_until(log, &here).map(Time::seconds))
             )
         };
         let price = self.price(id).map(|price| format!(", price {price}")).unwrap_or_default();
@@ -196,7 +286,7 @@ impl Debugger {
     }
 }
 
-fn figure(value: f64) -> String {
+pub(super) fn figure(value: f64) -> String {
     match value.abs() {
         0.0 => "0".to_owned(),
         size if !(1e-4..1e18).contains(&size) => format!("{value:.2e}"),

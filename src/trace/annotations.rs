@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::OptionRecord;
+use super::{EventLog, OptionRecord};
 use crate::error::Result;
 use crate::limits;
 use crate::model::{ServerId, Time, Version, VideoId};
@@ -66,6 +66,18 @@ pub(crate) struct Annotations {
     /// Those that did not fit, and the one accepted.
     pub offers: ByRequest<(VideoId, OptionRecord)>,
     /// One at most.
-    pub verdicts: ByRequest<StoringVerdict>,
-    pub values: ByRequest<Valued>,
+    pub(super) verdicts: ByRequest<StoringVerdict>,
+    pub(super) values: ByRequest<Valued>,
+}
+
+impl EventLog {
+    /// On what request `id` delivered.
+    pub fn verdict(&self, id: u32) -> Option<&StoringVerdict> {
+        self.annotations.verdicts.of(self.playback.remark_key(id)?).first()
+    }
+
+    /// The copies that a curator valued when request `id` had delivered.
+    pub fn values(&self, id: u32) -> &[Valued] {
+        self.playback.remark_key(id).map_or(&[], |key| self.annotations.values.of(key))
+    }
 }

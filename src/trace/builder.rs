@@ -6,6 +6,7 @@ use super::annotations::Annotations;
 use super::format::{Fault, Line};
 use super::log::{Details, Entry, EventLog, RequestRecord};
 use super::names::Names;
+use super::playback::PlaybackLog;
 use super::{Header, RedirectRecord, kinds};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -23,6 +24,13 @@ pub(super) struct Builder {
     /// By request: whether its stream is running.
     pub is_open: Vec<bool>,
     pub is_closed: bool,
+    pub playback: PlaybackLog,
+    /// How many sessions and fetches have begun and not ended.
+    pub under_way: u64,
+    /// How many fetches have ended.
+    pub fetched: u32,
+    /// The cost of all running transcodes.
+    pub transcoding: u64,
 }
 
 pub(super) fn ensure(holds: bool, fault: &str) -> Result<()> {
@@ -36,7 +44,7 @@ impl Builder {
         ensure(header.catalog.versions > 0, "its videos have no version")?;
         let (network, servers, stations) = header.network.build()?;
         Ok(Self {
-            names: Names::new(&header.catalog, servers, stations),
+            names: Names::new(&header, servers, stations),
             header,
             network,
             events: Vec::new(),
@@ -46,6 +54,10 @@ impl Builder {
             details: Details::default(),
             is_open: Vec::new(),
             is_closed: false,
+            playback: PlaybackLog::default(),
+            under_way: 0,
+            fetched: 0,
+            transcoding: 0,
         })
     }
 
@@ -69,7 +81,13 @@ impl Builder {
         rank.map_or(u32::MAX, |_| self.details.ranks.len() as u32 - 1)
     }
 
-    pub fn finish(self, warnings: Vec<String>) -> EventLog {
+    pub fn is_complete(&self) -> bool {
+        self.is_closed && self.under_way == 0
+    }
+
+    pub fn finish(mut self, warnings: Vec<String>) -> EventLog {
+        let is_complete = self.is_complete();
+        self.playback.ids = std::mem::take(&mut self.names.segments);
         let catalog = self.names.into_catalog(&self.header.catalog);
         EventLog {
             header: self.header,
@@ -78,6 +96,8 @@ impl Builder {
             requests: self.requests,
             redirects: self.redirects,
             annotations: self.annotations,
+            playback: self.playback,
+            is_complete,
             warnings,
             details: self.details,
         }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::SCHEMA;
-use crate::model::{BudgetUnit, Bytes, LinkId, World};
+use crate::model::{BudgetUnit, Bytes, LinkId, Time, World};
 use crate::policy::{Parts, Policy};
 use crate::scenario::{Params, Point};
 
@@ -18,6 +18,18 @@ pub(crate) struct Header {
     pub replication: u32,
     pub catalog: CatalogLine,
     pub network: NetworkLine,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub playback: Option<PlaybackLine>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct PlaybackLine {
+    pub segment_s: f64,
+    pub buffer_s: f64,
+    /// Null means unlimited.
+    pub patience_s: Option<f64>,
+    pub transcode_speed: f64,
+    pub live: Option<u64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -76,7 +88,7 @@ impl Header {
         replication: u32,
         world: &World,
     ) -> Self {
-        let catalog = world.catalog();
+        let catalog = world.catalog().whole_videos();
         Self {
             schema: SCHEMA,
             scenario: scenario.to_owned(),
@@ -92,6 +104,13 @@ impl Header {
                 genres: catalog.genres.names.iter().map(str::to_owned).collect(),
             },
             network: NetworkLine::of(world, usize::MAX),
+            playback: point.workload.playback.as_ref().map(|playback| PlaybackLine {
+                segment_s: playback.segment.seconds(),
+                buffer_s: playback.buffer.seconds(),
+                patience_s: (playback.patience != Time::NEVER).then(|| playback.patience.seconds()),
+                transcode_speed: playback.transcode_speed,
+                live: playback.live,
+            }),
         }
     }
 }

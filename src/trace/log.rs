@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::annotations::Annotations;
+use super::playback::PlaybackLog;
 use super::{Header, Kind, RedirectRecord, Simple};
 use crate::model::{
-    Bitrate, Bytes, NameTable, Obstacle, Outcome, Rank, ServerId, Stream, Time, Version, VideoId,
-    World,
+    Bitrate, Bytes, FetchStep, NameTable, Obstacle, Outcome, Rank, ServerId, Stream, Time, Version,
+    VideoId, World,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +64,17 @@ pub(crate) enum Entry {
         id: u32,
         position: u32,
     },
+    /// By the session's number.
+    Session(u32),
+    /// A request under playback.
+    Segment(u32),
+    Fetch {
+        id: u32,
+        step: FetchStep,
+    },
+    Arrive(u32),
+    /// By the session's number.
+    Leave(u32),
     /// Any other kind: see [`EventLog::simple`]. `request` is 0 if it belongs to none.
     Simple {
         kind: Kind,
@@ -81,6 +93,11 @@ impl Entry {
             Self::End(_) => Kind::End,
             Self::Copy(copy) => copy.change.kind(),
             Self::Redirect { .. } => Kind::Redirect,
+            Self::Session(_) => Kind::Session,
+            Self::Segment(_) => Kind::Segment,
+            Self::Fetch { .. } => Kind::Fetch,
+            Self::Arrive(_) => Kind::Arrive,
+            Self::Leave(_) => Kind::Leave,
             Self::Simple { kind, .. } => kind,
         }
     }
@@ -89,6 +106,8 @@ impl Entry {
     pub fn request(&self) -> Option<u32> {
         match *self {
             Self::Request(id) | Self::End(id) | Self::Redirect { id, .. } => Some(id),
+            Self::Segment(id) | Self::Fetch { id, .. } | Self::Arrive(id) => Some(id),
+            Self::Session(_) | Self::Leave(_) => None,
             Self::Copy(copy) => copy.cause(),
             Self::Simple { request, .. } => Some(request).filter(|&id| id > 0),
         }
@@ -129,11 +148,15 @@ pub(crate) struct OptionRecord {
 pub(crate) struct EventLog {
     pub header: Header,
     /// Its catalog has the videos that the trace names, and the sizes of the versions that it shows.
+    /// Under playback the sizes are those of segments, so names come from [`Self::video_name`].
     pub world: World,
     pub events: Vec<(Time, Entry)>,
     pub requests: Vec<RequestRecord>,
     pub redirects: Vec<RedirectRecord>,
     pub annotations: Annotations,
+    pub playback: PlaybackLog,
+    /// False if it is cut off before its last request, or under playback before all has ended.
+    pub is_complete: bool,
     pub warnings: Vec<String>,
     pub(super) details: Details,
 }

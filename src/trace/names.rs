@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::format::{RequestId, Text};
-use super::header::CatalogLine;
+use super::format::{RequestId, Text, missing};
+use super::header::{CatalogLine, Header};
 use super::network::find;
+use super::playback::SegmentIds;
 use crate::error::{Error, Result};
 use crate::model::{
     Bitrate, Bytes, Catalog, Cores, GenreId, Genres, NameTable, ServerId, StationId, Time, Version,
@@ -18,15 +19,20 @@ pub(super) struct Names {
     videos: NameTable,
     versions: usize,
     genres: Genres,
-    /// By video and version; 0 until a line gives it.
+    pub is_playback: bool,
+    pub segments: SegmentIds,
+    /// By video, or under playback by segment, and then by version; 0 until a line gives it.
     sizes: Vec<Bytes>,
     /// How many have arrived.
     pub requests: u64,
 }
 
 impl Names {
-    pub fn new(catalog: &CatalogLine, servers: NameTable, stations: NameTable) -> Self {
+    pub fn new(header: &Header, servers: NameTable, stations: NameTable) -> Self {
+        let catalog = &header.catalog;
         Self {
+            is_playback: header.playback.is_some(),
+            segments: SegmentIds::default(),
             servers,
             stations,
             videos: NameTable::default(),
@@ -50,9 +56,27 @@ impl Names {
         let video = self.videos.intern(name);
         if video == self.genres.set_of_video.len() {
             self.genres.push(Vec::new());
-            self.sizes.resize(self.videos.len() * self.versions, Bytes(0));
+            self.list_sizes(self.videos.len());
         }
         VideoId::new(video)
+    }
+
+    /// What requests and copies go by: the segment with this `number` from 1, or else the whole video.
+    #[inline]
+    pub fn segment(&mut self, video: VideoId, number: Option<u64>) -> Result<VideoId> {
+        let index = match (self.is_playback, number.map(u32::try_from)) {
+            (false, None) => return Ok(video),
+            (true, None) => return Err(missing("segment")),
+            (true, Some(Ok(number @ 1..))) => number - 1,
+            _ => return Err(Error::bad_input("there is no such segment")),
+        };
+        let (id, _) = self.segments.insert_full((video, index));
+        self.list_sizes(self.segments.len());
+        Ok(VideoId::new(id))
+    }
+
+    fn list_sizes(&mut self, entries: usize) {
+        self.sizes.resize(self.sizes.len().max(entries * self.versions), Bytes(0));
     }
 
     pub fn version(&self, number: usize) -> Result<Version> {

@@ -70,7 +70,7 @@ impl EventLog {
                 }
             }
         }
-        let warning = (is_cut || !builder.is_closed).then(|| {
+        let warning = (is_cut || !builder.is_complete()).then(|| {
             format!("{}:{number}: the trace is cut off; it is read up to here", path.display())
         });
         Ok(builder.finish(warning.into_iter().collect()))

@@ -12,7 +12,7 @@ use crate::state::State;
 
 #[derive(Default)]
 pub(super) struct Recorder {
-    /// The last request, until a new period brings a plan's changes.
+    /// The last request or fetch, until a new period brings a plan's changes.
     cause: Option<u64>,
     line: Vec<u8>,
 }
@@ -53,6 +53,7 @@ impl Listener for Recorder {
     fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
         match event {
             Event::Request(served) => self.cause = Some(served.stream.request.id),
+            Event::Fetch(fetching) => self.cause = Some(fetching.stream.request.id),
             Event::Period(_) => self.cause = None,
             _ => {}
         }

@@ -46,9 +46,6 @@ pub(crate) fn record<T>(
     header: &Header,
     run: impl FnOnce(&mut dyn Listener) -> Result<T>,
 ) -> Result<T> {
-    if header.parts.others.abr.is_some() {
-        return Err(Error::bad_input("a run with `playback` cannot be traced"));
-    }
     let file = AtomicFile::create(path)?;
     let unwritable = |cause: io::Error| Error::unwritable(path, &cause);
     let (result, file) =

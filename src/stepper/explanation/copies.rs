@@ -97,7 +97,7 @@ impl Arrival<'_> {
             return Some(self.log.rank_of(copy)?.key);
         }
         // The request that evicted it may have valued it anew, after the state in `before`.
-        let fresh = self.log.annotations.values.of(copy.cause()?).iter().find(|valued| {
+        let fresh = self.log.values(copy.cause()?).iter().find(|valued| {
             (valued.server, valued.video, valued.version) == (server, video, version)
         });
         let earlier = || Some(self.before.find(server, video, version)?.rank?.key);

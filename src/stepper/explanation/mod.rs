@@ -114,7 +114,7 @@ impl Explanation {
                 .collect(),
             made_room: log.redirects_making_room(id).map(moved).collect(),
             redirects,
-            verdict: log.annotations.verdicts.of(id).first().cloned(),
+            verdict: log.verdict(id).cloned(),
             value_unit: log.header.parts.value_unit(),
             // A whole trace goes on at least to its `close`.
             cut_off: changes.len() == later_events,

@@ -102,11 +102,14 @@ impl Screen {
             match log.events[event].1 {
                 _ if event == current => row.reversed(),
                 _ if event > current => row.dim(),
-                Entry::Request(id) => match log.request(id).stream.delivery.outcome {
-                    Outcome::Rejected => row.red(),
-                    outcome if outcome.is_hit() => row.green(),
-                    _ => row.yellow(),
-                },
+                Entry::Request(id) | Entry::Segment(id) => {
+                    match log.request(id).stream.delivery.outcome {
+                        Outcome::Rejected => row.red(),
+                        outcome if outcome.is_hit() => row.green(),
+                        _ => row.yellow(),
+                    }
+                }
+                Entry::Arrive(id) if matches!(log.wait_for(id), Some((_, false))) => row.red(),
                 Entry::Redirect { .. } => row.cyan(),
                 _ => row,
             }
@@ -200,7 +203,10 @@ impl Screen {
                 server.copy_count,
                 format!("{}, {}", counted(server.copy_count, "copy"), server.order),
             ),
-            _ => (server.stream_count, counted(server.stream_count, "running stream")),
+            _ => (
+                server.stream_count,
+                counted(server.stream_count, views::stream_noun(&self.debugger.log)),
+            ),
         };
         let shown = self.scrolls[pane as usize].window(count, height.saturating_sub(1));
         let server = self.debugger.server(id, shown.clone());

@@ -150,7 +150,7 @@ field! {
     }
     Outcome as Text<'a> {
         write: |outcome, out, _| push_text(out, outcome.name()),
-        read: |name, _| outcome(&name),
+        read: |name, names| outcome(&name, names),
     }
     RequestId as u64 {
         write: |id, out, _| push_json(out, &id.0),
@@ -184,8 +184,10 @@ fn finite(key: f64) -> f64 {
     if key.is_finite() { key } else { f64::MAX.copysign(key) }
 }
 
-fn outcome(name: &str) -> Result<Outcome> {
-    let known = Outcome::ALL.into_iter().find(|outcome| outcome.name() == name);
+fn outcome(name: &str, names: &Names) -> Result<Outcome> {
+    let possible: &[Outcome] =
+        if names.is_playback { &Outcome::OF_SEGMENTS } else { &Outcome::ALL };
+    let known = possible.iter().copied().find(|outcome| outcome.name() == name);
     known.ok_or_else(|| Error::bad_input(format!("unknown outcome {}", quoted(name))))
 }
 
@@ -224,6 +226,12 @@ pub(in crate::trace) struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
 impl<'a> From<&'a str> for Text<'a> {
     fn from(text: &'a str) -> Self {
         Self(Cow::Borrowed(text))
+    }
+}
+
+impl<'a> From<Cow<'a, str>> for Text<'a> {
+    fn from(text: Cow<'a, str>) -> Self {
+        Self(text)
     }
 }
 

@@ -13,6 +13,7 @@ object! {
         id: Option<RequestId>,
         server: ServerId,
         video: VideoId,
+        segment: Option<u64>,
         version: Version,
         bytes: Bytes,
         rank: Option<Rank>,
@@ -25,6 +26,7 @@ impl CopyLine {
             id: context.cause.map(RequestId),
             server: copy.server,
             video: copy.video,
+            segment: context.segment_number(copy.video),
             version: copy.version,
             bytes: copy.size,
             rank: copy.rank,
@@ -32,7 +34,8 @@ impl CopyLine {
     }
 
     pub(super) fn add_to(self, builder: &mut Builder, kind: Kind, _: Time) -> Result<Entry> {
-        let Self { id, server, video, version, bytes, rank } = self;
+        let Self { id, server, video, segment, version, bytes, rank } = self;
+        let video = builder.names.segment(video, segment)?;
         builder.names.set_size(video, version, bytes);
         let change = Change::ALL.into_iter().find(|change| change.kind() == kind);
         let copy = CopyChange {

@@ -3,7 +3,7 @@
 use super::Context;
 use crate::engine::Remark;
 use crate::error::{Error, Result};
-use crate::model::{Bytes, Rank, ServerId, Time, Version, VideoId};
+use crate::model::{Bytes, FetchStep, Rank, ServerId, Time, Version, VideoId};
 use crate::trace::Entry;
 use crate::trace::annotations::{StoringVerdict, Valued};
 use crate::trace::builder::Builder;
@@ -25,6 +25,7 @@ object! {
         id: Option<u64>,
         server: ServerId,
         video: VideoId,
+        segment: Option<u64>,
         version: Version,
         bytes: Option<Bytes>,
         /// Its key is the value.
@@ -47,6 +48,7 @@ pub(in crate::trace) fn write_remark(
                 id,
                 server: copy.server,
                 video: copy.video,
+                segment: context.segment_number(copy.video),
                 version: copy.version,
                 bytes: Some(copy.size),
                 rank: copy.rank,
@@ -69,8 +71,9 @@ pub(super) fn read_remark(
             builder.annotations.verdicts.extend(id, [verdict])?;
         }
         VALUE => {
-            let ValueLine { id, server, video, version, rank, .. } =
+            let ValueLine { id, server, video, segment, version, rank, .. } =
                 line.fields(&mut builder.names)?;
+            let video = builder.names.segment(video, segment)?;
             let value = rank.ok_or_else(|| missing("rank"))?.key;
             let id = annotated(builder, id, line.time)?;
             builder.annotations.values.extend(id, [Valued { server, video, version, value }])?;
@@ -80,10 +83,14 @@ pub(super) fn read_remark(
     Ok(true)
 }
 
-/// The request that a remark is about, which must be the last event.
+/// What a remark is listed under. It must follow its request, or under playback that one's last byte.
 fn annotated(builder: &Builder, id: Option<u64>, time: Time) -> Result<u32> {
-    match builder.events.last() {
-        Some(&(at, Entry::Request(last))) if at == time && id == Some(last.into()) => Ok(last),
-        _ => Err(Error::bad_input("it does not follow its request")),
-    }
+    let key = match builder.events.last() {
+        Some(&(
+            at,
+            Entry::Request(last) | Entry::Fetch { id: last, step: FetchStep::LastByte },
+        )) if at == time && id == Some(last.into()) => builder.playback.remark_key(last),
+        _ => None,
+    };
+    key.ok_or_else(|| Error::bad_input("it does not follow its request"))
 }

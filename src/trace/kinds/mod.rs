@@ -8,6 +8,8 @@ mod curator;
 mod delivery;
 mod option;
 mod request;
+mod segment;
+mod session;
 mod stream;
 mod table;
 
@@ -15,12 +17,14 @@ pub(super) use curator::write_remark;
 
 use self::copy::CopyLine;
 use self::request::RequestLine;
+use self::segment::{FetchLine, SegmentLine};
+use self::session::{ArriveLine, LeaveLine, SessionLine};
 use self::stream::{EndLine, RedirectLine};
 use super::Entry;
 use super::builder::{Builder, ensure};
 use super::format::{Fault, Line};
 use crate::error::{Error, Result};
-use crate::model::{Event, World};
+use crate::model::{Event, VideoId, World};
 use crate::text::quoted;
 
 table::kinds! {
@@ -34,6 +38,11 @@ table::kinds! {
     "close" => Close {} is (Event::Close);
     "redirect" => Redirect(RedirectLine);
     "assigned" => Assigned { gap: f64 } is (Event::Assigned { gap });
+    "session" => Session(SessionLine<'_>);
+    "segment" => Segment(SegmentLine<'_>);
+    "fetch" => Fetch(FetchLine<'_>);
+    "arrive" => Arrive(ArriveLine<'_>);
+    "leave" => Leave(LeaveLine<'_>);
 }
 
 /// What a line may need beyond its own event.
@@ -41,6 +50,13 @@ pub(super) struct Context<'a> {
     pub world: &'a World,
     /// The request that the changes to caches which follow belong to.
     pub cause: Option<u64>,
+}
+
+impl Context<'_> {
+    /// From 1. `None` for a whole video.
+    fn segment_number(&self, video: VideoId) -> Option<u64> {
+        self.world.catalog().segment(video).map(|segment| u64::from(segment.index) + 1)
+    }
 }
 
 /// Checks a line and keeps what it says. `None` means that it is no event of its own.

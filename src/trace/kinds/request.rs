@@ -54,7 +54,7 @@ object! {
     }
 }
 
-fn unless_empty<T>(items: impl Iterator<Item = T>) -> Option<Vec<T>> {
+pub(super) fn unless_empty<T>(items: impl Iterator<Item = T>) -> Option<Vec<T>> {
     Some(Vec::from_iter(items)).filter(|items| !items.is_empty())
 }
 
@@ -100,37 +100,29 @@ impl<'a> RequestLine<'a> {
     }
 
     pub(super) fn add_to(self, builder: &mut Builder, _: Kind, time: Time) -> Result<Entry> {
+        ensure(!builder.names.is_playback, "a run with `playback` has no such event")?;
         let id = builder.names.requests + 1;
         ensure(self.id == Some(id) && !builder.is_closed, "a request is missing or out of order")?;
         builder.names.requests = id;
         builder.names.set_genres(self.video, self.genres.as_deref().unwrap_or_default())?;
         let stream = self.stream(id, time, &builder.network)?;
         builder.names.set_size(stream.video, self.version, self.bytes);
-        self.annotate(builder, &stream.request)?;
         claim_for_arrival(&builder.events, time, &builder.requests, &mut builder.redirects);
-
-        let rank = builder.keep_rank(self.rank);
-        let details = &mut builder.details;
-        let first_option = details.options.len() as u32;
-        let first_declined = details.declined.len() as u32;
-        limits::TRACE_OPTIONS.check(first_option.max(first_declined))?;
-        for option in &self.options {
-            details.options.push(option.record(&builder.network, stream.request.home)?);
-        }
-        details.declined.extend(self.declined.iter().flatten());
-        let event = builder.events.len() as u32;
-        builder.requests.push(RequestRecord {
+        let decision = Decision {
             stream,
             origin_delay: self.origin_delay_s.0,
             blocked: self.blocked,
-            event,
-            last_change: event,
-            rule: details.texts.intern(self.rule.as_deref().unwrap_or_default()) as u32,
-            rank,
-            last_redirect: u32::MAX,
-            options: first_option..details.options.len() as u32,
-            declined: first_declined..details.declined.len() as u32,
-        });
+            rule: self.rule.as_deref(),
+            rank: self.rank,
+            prices: self.prices_ms.as_deref().unwrap_or_default(),
+            options: &self.options,
+            declined: self.declined.as_deref().unwrap_or_default(),
+        };
+        decision.add_to(builder)?;
+        for offer in self.offers.iter().flatten() {
+            let offer = (offer.offered()?, offer.record(&builder.network, stream.request.home)?);
+            builder.annotations.offers.extend(id as u32, [offer])?;
+        }
         builder.is_open.push(self.outcome != Outcome::Rejected);
         Ok(Entry::Request(id as u32))
     }
@@ -162,6 +154,49 @@ impl<'a> RequestLine<'a> {
             delivery,
         })
     }
+}
+
+/// How a request was decided, be it for a whole video or for a segment.
+pub(super) struct Decision<'a> {
+    pub stream: Stream,
+    pub origin_delay: Time,
+    pub blocked: bool,
+    pub rule: Option<&'a str>,
+    pub rank: Option<Rank>,
+    pub prices: &'a [Millis],
+    pub options: &'a [OptionLine<'a>],
+    pub declined: &'a [VideoId],
+}
+
+impl Decision<'_> {
+    #[inline]
+    pub(super) fn add_to(self, builder: &mut Builder) -> Result<()> {
+        let Self { stream, origin_delay, blocked, .. } = self;
+        self.annotate(builder, &stream.request)?;
+        let rank = builder.keep_rank(self.rank);
+        let details = &mut builder.details;
+        let first_option = details.options.len() as u32;
+        let first_declined = details.declined.len() as u32;
+        limits::TRACE_OPTIONS.check(first_option.max(first_declined))?;
+        for option in self.options {
+            details.options.push(option.record(&builder.network, stream.request.home)?);
+        }
+        details.declined.extend(self.declined);
+        let event = builder.events.len() as u32;
+        builder.requests.push(RequestRecord {
+            stream,
+            origin_delay,
+            blocked,
+            event,
+            last_change: event,
+            rule: details.texts.intern(self.rule.unwrap_or_default()) as u32,
+            rank,
+            last_redirect: u32::MAX,
+            options: first_option..details.options.len() as u32,
+            declined: first_declined..details.declined.len() as u32,
+        });
+        Ok(())
+    }
 
     /// Keeps what only some policies say.
     fn annotate(&self, builder: &mut Builder, request: &Request) -> Result<()> {
@@ -171,13 +206,7 @@ impl<'a> RequestLine<'a> {
         if self.options.iter().any(|option| option.charge().is_some()) {
             annotations.charges.extend(id, self.options.iter().map(OptionLine::charge))?;
         }
-        let prices = self.prices_ms.as_deref().unwrap_or_default();
-        ensure(prices.len() <= network.servers.len(), "it has more prices than servers")?;
-        annotations.prices.extend(id, prices.iter().map(|price| price.0))?;
-        for offer in self.offers.iter().flatten() {
-            let video = offer.offered()?;
-            annotations.offers.extend(id, [(video, offer.record(network, request.home)?)])?;
-        }
-        Ok(())
+        ensure(self.prices.len() <= network.servers.len(), "it has more prices than servers")?;
+        annotations.prices.extend(id, self.prices.iter().map(|price| price.0))
     }
 }
