@@ -129,7 +129,13 @@ impl Step {
     fn run(self, parent: &Path) -> Result<Results> {
         let path = parent.join(self.folder);
         let out = Some((&*path, self.command));
-        let runner = Runner { experiment: &self.experiment, shard: Shard::WHOLE, out, trace: None };
+        let runner = Runner {
+            experiment: &self.experiment,
+            shard: Shard::WHOLE,
+            out,
+            trace: None,
+            sessions: None,
+        };
         let (results, verdict) = runner.run()?;
         verdict.map(|()| results)
     }

@@ -18,7 +18,8 @@ Examples:
   mecsim run jccp --sweep network.storage=5%,10%,20% --format csv
   mecsim run jccp --bound
   mecsim run utilisation --out results
-  mecsim run jccp --policy jccp --replications 1 --trace jccp.jsonl";
+  mecsim run jccp --policy jccp --replications 1 --trace jccp.jsonl
+  mecsim run streaming --sessions sessions.csv";
 
 /// Simulate a scenario and compare its policies
 #[derive(Args)]
@@ -43,6 +44,9 @@ pub(super) struct Run {
     /// Record every event: one run in FILE.jsonl or FILE.jsonl.zst, or a file a run in a folder
     #[arg(long, value_name = "PATH")]
     trace: Option<PathBuf>,
+    /// Under playback, write a row for each counted session
+    #[arg(long, value_name = "FILE.csv")]
+    sessions: Option<PathBuf>,
 }
 
 impl Run {
@@ -56,6 +60,7 @@ impl Run {
             shard: self.shard,
             out,
             trace: self.trace.as_deref(),
+            sessions: self.sessions.as_deref(),
         }
         .run()?;
         if !results.runs().is_empty() || verdict.is_ok() {

@@ -2,15 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use super::output;
 use super::progress::{self, Bar};
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::{
-    Experiment, Job, Manifest, Outdated, Results, Run, Shard, Store, Traces, spot_checks,
+    Experiment, Job, Manifest, Outdated, Records, Results, Run, Sessions, Shard, Store, Traces,
+    spot_checks,
 };
 use crate::lp::Objective;
-use crate::report::folder;
+use crate::report::{self, folder};
 use crate::text::{counted, grouped};
 
 pub(super) struct Runner<'a> {
@@ -19,6 +21,7 @@ pub(super) struct Runner<'a> {
     /// The folder to save in, and the command line that its report shows.
     pub out: Option<(&'a Path, String)>,
     pub trace: Option<&'a Path>,
+    pub sessions: Option<&'a Path>,
 }
 
 /// The runs that succeeded, and an error if any did not.
@@ -26,7 +29,7 @@ pub(super) type Finished = (Results, Result<()>);
 
 impl Runner<'_> {
     pub fn run(self) -> Result<Finished> {
-        let Self { experiment, shard, out, trace } = self;
+        let Self { experiment, shard, out, trace, sessions } = self;
         let mut jobs: Vec<Job> =
             experiment.all_jobs()?.into_iter().filter(|job| shard.has(job.index)).collect();
         let total = jobs.len();
@@ -40,12 +43,17 @@ impl Runner<'_> {
         if let Some(((folder, _), trace)) = out.as_ref().zip(trace) {
             Store::check_apart(folder, trace)?;
         }
+        if let Some(path) = sessions {
+            report::sessions::check(path, experiment, out.as_ref().map(|out| out.0), trace)?;
+        }
         let opened =
             out.map(|(path, command)| open(path, experiment, shard, command)).transpose()?;
         let (mut store, mut runs) =
             opened.map_or((None, BTreeMap::new()), |(store, runs)| (Some(store), runs));
-        // A saved run is done again only for the sake of its trace, which an old file may not be.
-        jobs.retain(|job| !runs.contains_key(&job.index) || trace.is_some());
+        // Only now, since the sessions may go into a folder that had to be empty.
+        let sessions = sessions.map(Sessions::bound_for).transpose()?.map(Arc::new);
+        // A saved run is done again only for its trace or sessions, which an old file may not hold.
+        jobs.retain(|job| !runs.contains_key(&job.index) || trace.is_some() || sessions.is_some());
         if jobs.len() < total {
             output::tell(&format!(
                 "resuming: {} of {} saved already",
@@ -57,7 +65,7 @@ impl Runner<'_> {
         let bar = Bar::new();
         let executed = experiment.execute(
             jobs,
-            &traces,
+            &Records { traces, sessions: sessions.clone() },
             |progress| bar.show(progress),
             |job, run| {
                 match run {
@@ -91,6 +99,9 @@ impl Runner<'_> {
         let results = experiment.results(runs, bounds);
         if let Some(store) = store.filter(|store| failed == 0 || store.is_unfinished()) {
             folder::write(store, &results)?;
+        }
+        if let Some(sessions) = sessions.filter(|_| failed == 0 || failed < total) {
+            report::sessions::write(&sessions, experiment)?;
         }
         let failure =
             Error::failed(format!("{} of {} failed", grouped(failed), counted(total, "run")));
@@ -143,7 +154,7 @@ fn unconfirmed(
         }
         Ok(())
     };
-    experiment.execute(checks, &Traces::None, |progress| bar.show(progress), compare)?;
+    experiment.execute(checks, &Records::default(), |progress| bar.show(progress), compare)?;
     Ok(policies)
 }
 

@@ -7,7 +7,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
 use std::time::Duration;
 
-use super::{Experiment, Job, Run, Simulation};
+use super::listeners::Both;
+use super::sessions::SessionLog;
+use super::{Experiment, Job, Run, Sessions, Simulation};
+use crate::engine::Listener;
 use crate::error::{Error, Result};
 use crate::files::file_name;
 use crate::interrupt;
@@ -26,9 +29,17 @@ pub(crate) struct Progress {
     pub requests: u64,
 }
 
+/// What is kept of each run beside its results.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Records {
+    pub traces: Traces,
+    pub sessions: Option<Arc<Sessions>>,
+}
+
 /// Where the event traces go.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) enum Traces {
+    #[default]
     None,
     File(PathBuf),
     Folder(PathBuf),
@@ -85,7 +96,7 @@ impl Traces {
 /// What the workers share.
 struct Queue {
     experiment: Experiment,
-    traces: Traces,
+    records: Records,
     jobs: Vec<Job>,
     next: AtomicUsize,
     requests_done: AtomicU64,
@@ -98,7 +109,7 @@ impl Experiment {
     pub(crate) fn execute(
         &self,
         jobs: Vec<Job>,
-        traces: &Traces,
+        records: &Records,
         mut show: impl FnMut(Progress),
         mut done: impl FnMut(Job, Result<Run>) -> Result<()>,
     ) -> Result<()> {
@@ -107,7 +118,7 @@ impl Experiment {
         let workers = self.threads.min(jobs.len());
         let queue = Arc::new(Queue {
             experiment: self.clone(),
-            traces: traces.clone(),
+            records: records.clone(),
             jobs,
             next: 0.into(),
             requests_done: 0.into(),
@@ -171,14 +182,21 @@ impl Queue {
             _ => last_point.insert((job.point, self.experiment.point(job.point)?)),
         };
         tracing::info!("starting {}", crate::text::printable(&self.experiment.describe(job)));
+        let Some(sessions) = &self.records.sessions else { return self.simulate(job, point, None) };
+        let mut log = sessions.begin();
+        let run = self.simulate(job, point, Some(&mut log))?;
+        sessions.keep(job, log).map(|()| run)
+    }
+
+    fn simulate(&self, job: Job, point: &Point, log: Option<&mut SessionLog>) -> Result<Run> {
         let policy = &point.policies[job.policy];
         let simulation = Simulation::new(point, policy, job.replication, || self.carry_on())?;
         let served = |requests| {
             self.requests_done.fetch_add(requests, Relaxed);
             self.carry_on()
         };
-        let Some(path) = self.traces.path(&self.experiment, job) else {
-            return simulation.run_with(None, served);
+        let Some(path) = self.records.traces.path(&self.experiment, job) else {
+            return simulation.run_with(log.map(|log| log as &mut dyn Listener), served);
         };
         let header = Header::new(
             self.experiment.scenario.name(),
@@ -187,6 +205,9 @@ impl Queue {
             job.replication,
             simulation.world(),
         );
-        trace::record(&path, &header, |recorder| simulation.run_with(Some(recorder), served))
+        trace::record(&path, &header, |recorder| match log {
+            Some(log) => simulation.run_with(Some(&mut Both(log, recorder)), served),
+            None => simulation.run_with(Some(recorder), served),
+        })
     }
 }

@@ -17,10 +17,10 @@ impl Listener for Collector {
     }
 }
 
-/// The metrics, and another listener after them.
-pub(super) struct Both<'a, 'b>(pub &'a mut Collector, pub &'b mut dyn Listener);
+/// The metrics or the sessions, and another listener after them.
+pub(super) struct Both<'a, 'b, L>(pub &'a mut L, pub &'b mut dyn Listener);
 
-impl Listener for Both<'_, '_> {
+impl<L: Listener> Listener for Both<'_, '_, L> {
     fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
         self.0.on_event(time, event, state);
         self.1.on_event(time, event, state);

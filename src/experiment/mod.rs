@@ -9,9 +9,11 @@ mod merge;
 mod plans;
 mod results;
 mod revisions;
+mod sessions;
 mod shard;
 mod simulation;
 mod single;
+mod stalls;
 mod store;
 mod warmup;
 
@@ -22,13 +24,14 @@ use indexmap::IndexSet;
 
 pub use bounds::Bound;
 pub(crate) use bounds::{Best, Bounding};
-pub(crate) use execute::{Progress, Traces};
+pub(crate) use execute::{Progress, Records, Traces};
 pub(crate) use manifest::{About, Manifest};
 pub(crate) use merge::merge;
 pub use plans::Planned;
 pub(crate) use results::Group;
 pub use results::{Results, Run};
 pub(crate) use revisions::spot_checks;
+pub(crate) use sessions::{SessionRow, Sessions};
 pub(crate) use shard::Shard;
 pub use simulation::{Canceller, Simulation};
 pub(crate) use store::{Outdated, RESULTS, Saved, Store, check_empty, claim_folder};
@@ -60,6 +63,7 @@ struct Outline {
     policies: Vec<String>,
     replications: u32,
     requests: u64,
+    has_playback: bool,
     /// Whether its policies can run.
     verdict: Result<()>,
 }
@@ -102,6 +106,7 @@ impl Experiment {
                 policies,
                 replications: point.replications,
                 requests: point.workload.expected_requests,
+                has_playback: point.workload.playback.is_some(),
                 verdict,
             });
         }
@@ -147,7 +152,7 @@ impl Experiment {
         let mut runs = BTreeMap::new();
         self.execute(
             self.all_jobs()?,
-            &Traces::None,
+            &Records::default(),
             |_| {},
             |job, run| run.map(|run| _ = runs.insert(job.index, run)),
         )?;
@@ -183,6 +188,15 @@ impl Experiment {
         self.outlines.len()
     }
 
+    /// Whether any point has it.
+    pub(crate) fn has_playback(&self) -> bool {
+        self.outlines.iter().any(|outline| outline.has_playback)
+    }
+
+    pub(crate) fn params(&self, point: usize) -> &Params {
+        &self.outlines[point].params
+    }
+
     pub(crate) fn point(&self, index: usize) -> Result<Point> {
         let mut point = self.points.resolve(index)?;
         self.added.iter().for_each(|policy| point.add_policy(policy.clone()));
@@ -197,7 +211,7 @@ impl Experiment {
             .chain(self.added.iter().map(Policy::name))
     }
 
-    fn policy_name(&self, job: Job) -> &str {
+    pub(crate) fn policy_name(&self, job: Job) -> &str {
         self.policy_names(job.point).nth(job.policy).unwrap_or_default()
     }
 

@@ -44,6 +44,18 @@ impl Run {
         self.measured.servers.iter().map(|server| (server.server.as_str(), &server.metrics))
     }
 
+    pub(crate) fn is_playback(&self) -> bool {
+        self.measured.playback.is_some()
+    }
+
+    /// What the workload's arrivals are called in this run, and how many of them it counted.
+    pub(crate) fn arrivals(&self) -> (&'static str, Option<f64>) {
+        match self.is_playback() {
+            true => ("session", self.metrics().get("sessions")),
+            false => ("request", self.metrics().get("requests")),
+        }
+    }
+
     /// The key of every metric that any of `runs` has, in the order of the one that has most.
     pub(crate) fn metric_keys(runs: &[Self]) -> IndexSet<&str> {
         let fullest = runs.iter().max_by_key(|run| run.metrics().iter().count());
@@ -73,6 +85,21 @@ impl<'a> Group<'a> {
 
     pub fn params(self) -> &'a Params {
         &self.0[0].params
+    }
+
+    pub fn is_playback(self) -> bool {
+        self.0[0].is_playback()
+    }
+
+    /// The sum of a metric over the replications.
+    pub fn total(self, key: &str) -> f64 {
+        self.0.iter().filter_map(|run| run.metrics().get(key)).sum()
+    }
+
+    /// `jccp, network.storage=5%`.
+    pub fn describe(self) -> String {
+        let text = format!("{}, {}", self.policy(), self.params().describe());
+        text.trim_end_matches(", ").to_owned()
     }
 }
 

@@ -20,23 +20,24 @@ impl Results {
         let climb = steepest.map(|(group, [early, late])| {
             let policies: IndexSet<&str> =
                 climbing.iter().map(|(group, _)| group.policy()).collect();
-            let example = format!("{}, {}", group.policy(), group.params().describe());
             format!(
                 "the hit ratio of {} is still climbing (under {}: {:.1}% in the first half, \
                  {:.1}% in the second); for figures of warm caches, lengthen `workload.warmup`",
                 policies.into_iter().collect::<Vec<_>>().join(", "),
-                example.trim_end_matches(", "),
+                group.describe(),
                 early * 100.0,
                 late * 100.0
             )
         });
-        let is_empty = self.runs.iter().any(|run| run.metrics().get("requests") == Some(0.0));
+        let empty = self.runs.iter().map(Run::arrivals).find(|&(_, count)| count == Some(0.0));
         climb
             .into_iter()
-            .chain(is_empty.then(|| {
-                "a run had no request to count; lengthen the workload or shorten its warm-up"
-                    .to_owned()
+            .chain(empty.map(|(noun, _)| {
+                format!(
+                    "a run had no {noun} to count; lengthen the workload or shorten its warm-up"
+                )
             }))
+            .chain(self.transcode_stalls())
             .chain(self.missing_metrics())
             .chain(Bound::all_caveats(&self.bounds))
             .chain(self.passed_bounds())
@@ -87,6 +88,11 @@ fn climb(group: Group<'_>) -> Option<[f64; 2]> {
     });
     let variance: f64 =
         pooled.iter().map(|(hits, requests)| hits * (requests - hits) / requests.powi(3)).sum();
+    // The segments of a session hit or miss together, so only sessions are independent draws.
+    let variance = match group.is_playback() {
+        true => variance * group.total("requests") / group.total("sessions"),
+        false => variance,
+    };
     // Two or three replications give too wide an interval to overrule thousands of requests.
     let spread = rise.margin.filter(|_| halves.len() > 3).unwrap_or(0.0);
     (rise.mean > LEAST_RISE.max(STANDARD_ERRORS * variance.sqrt()).max(spread))

@@ -14,5 +14,6 @@ pub(crate) use collector::Collector;
 pub(crate) use figures::Figure;
 pub use figures::Metrics;
 pub use interval::Estimate;
+pub(crate) use playback::{PlaybackFigures, SessionSample};
 pub(crate) use summary::Measured;
 pub(crate) use timeline::{ServerTimeline, Timeline};

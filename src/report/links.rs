@@ -15,6 +15,12 @@ pub(super) struct Load {
     pub capacity: Option<f64>,
 }
 
+impl Load {
+    pub fn mean(&self) -> Option<f64> {
+        Some(Estimate::of(self.means.iter().copied())?.mean)
+    }
+}
+
 /// A link's kind and ends.
 pub(super) type Link<'a> = (&'a str, &'a [String; 2]);
 
@@ -53,7 +59,7 @@ pub(super) fn fullest(results: &Results) -> Option<Grid> {
 fn cells(group: Group<'_>) -> Option<[String; 4]> {
     let loads = loads_of(group);
     let limited = loads.iter().filter(|(_, load)| load.peak > 0.0).filter_map(|(&link, load)| {
-        let mean = Estimate::of(load.means.iter().copied())?.mean;
+        let mean = load.mean()?;
         let capacity = load.capacity?;
         Some((mean / capacity, load.peak / capacity, link, capacity))
     });

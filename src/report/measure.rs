@@ -1,5 +1,7 @@
 //! The headline metrics: which are worth showing for some results, and in what unit.
 
+use std::collections::HashSet;
+
 use crate::experiment::{Group, Results, Run};
 use crate::metrics::Estimate;
 
@@ -7,15 +9,21 @@ use crate::metrics::Estimate;
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
     Ratio,
-    /// A count, shown as a share of the requests.
-    OfRequests,
+    /// Shown as a share of the sum of these metrics.
+    ShareOf(&'static [&'static str]),
     Bytes,
     /// In this unit already.
     Plain(&'static str),
 }
 
+const OF_REQUESTS: Kind = Kind::ShareOf(&["requests"]);
+const OF_SESSIONS: Kind = Kind::ShareOf(&["sessions"]);
+
+/// A metric's key, its label and its kind.
+type Headline = (&'static str, &'static str, Kind);
+
 #[rustfmt::skip]
-const HEADLINES: [(&str, &str, Kind); 10] = [
+const OF_WHOLE_VIDEOS: [Headline; 10] = [
     ("hit_ratio", "hit ratio", Kind::Ratio),
     ("requested_hit_ratio", "without offers", Kind::Ratio),
     ("byte_hit_ratio", "byte hit ratio", Kind::Ratio),
@@ -24,8 +32,26 @@ const HEADLINES: [(&str, &str, Kind); 10] = [
     ("origin_bytes", "origin traffic", Kind::Bytes),
     ("transcoder_utilisation", "transcoder utilisation", Kind::Ratio),
     ("transcodes_mean", "running transcodes", Kind::Plain("mean")),
-    ("blocked", "blocked requests", Kind::OfRequests),
-    ("rejected", "rejected requests", Kind::OfRequests),
+    ("blocked", "blocked requests", OF_REQUESTS),
+    ("rejected", "rejected requests", OF_REQUESTS),
+];
+
+/// Under playback, what the viewers got.
+const OF_VIEWERS: [Headline; 5] = [
+    ("join_time_s", "join time", Kind::Plain("s")),
+    ("rebuffer_ratio", "rebuffer ratio", Kind::Ratio),
+    ("bitrate_mbps", "bitrate", Kind::Plain("Mbps")),
+    ("abandoned", "abandoned sessions", OF_SESSIONS),
+    ("failed_starts", "failed starts", OF_SESSIONS),
+];
+
+/// Under playback, what the edge did.
+const OF_THE_EDGE: [Headline; 5] = [
+    ("hit_ratio", "hit ratio", Kind::Ratio),
+    ("delayed_hit", "delayed hits", OF_REQUESTS),
+    ("origin_offload", "origin offload", Kind::Ratio),
+    ("transcoder_utilisation", "transcoder utilisation", Kind::Ratio),
+    ("transcodes_mean", "running transcodes", Kind::Plain("mean")),
 ];
 
 const BYTE_UNITS: [(&str, f64); 6] =
@@ -67,7 +93,13 @@ impl Measure {
     }
 
     pub fn blocked() -> Self {
-        Self { kind: Kind::OfRequests, ..Self::percent("blocked", "blocked requests") }
+        Self { kind: OF_REQUESTS, ..Self::percent("blocked", "blocked requests") }
+    }
+
+    /// The part of the rebuffer ratio that went on transcodes.
+    pub fn transcode_stalls() -> Self {
+        let kind = Kind::ShareOf(&["stall_s", "played_s"]);
+        Self { kind, ..Self::percent("transcode_stall_s", "stalled on transcodes") }
     }
 
     /// In milliseconds if even the `largest` is under a second.
@@ -98,33 +130,59 @@ impl Measure {
 
     /// Those that tell something about `results`, most important first.
     pub fn headlines(results: &Results) -> Vec<Self> {
-        let largest = |key: &str| {
-            results.runs().iter().filter_map(|run| run.metrics().get(key)).fold(0.0, f64::max)
-        };
+        let mut all = Self::by_table(results).concat();
+        let mut seen = HashSet::new();
+        all.retain(|measure| seen.insert(measure.key));
+        all
+    }
+
+    /// The same, in sets that each fit a terminal: two under playback, and one for whole videos.
+    pub fn by_table(results: &Results) -> Vec<Vec<Self>> {
+        let (played, whole): (Vec<&Run>, Vec<&Run>) =
+            results.runs().iter().partition(|run| run.is_playback());
+        let mut tables = Vec::new();
+        if !played.is_empty() {
+            tables.extend([OF_VIEWERS, OF_THE_EDGE].map(|table| Self::telling(&table, &played)));
+        }
+        if played.is_empty() || !whole.is_empty() {
+            tables.push(Self::telling(&OF_WHOLE_VIDEOS, &whole));
+        }
+        tables
+    }
+
+    fn telling(headlines: &[Headline], runs: &[&Run]) -> Vec<Self> {
+        let largest =
+            |key: &str| runs.iter().filter_map(|run| run.metrics().get(key)).fold(0.0, f64::max);
         let differs = |a: &str, b: &str, factor: f64| {
             let apart = |run: &Run| {
                 Some((run.metrics().get(a)? * factor - run.metrics().get(b)?).abs() > 1e-9)
             };
-            results.runs().iter().any(|run| apart(run) == Some(true))
+            runs.iter().any(|run| apart(run) == Some(true))
         };
         let tells = |key: &str| match key {
-            "hit_ratio" | "origin_bytes" => true,
+            "hit_ratio" | "origin_bytes" | "delayed_hit" | "origin_offload" => true,
+            "join_time_s" | "rebuffer_ratio" | "bitrate_mbps" | "abandoned" => true,
             "requested_hit_ratio" => largest("recommended") > 0.0,
             "byte_hit_ratio" => differs(key, "hit_ratio", 1.0),
             "delivery_delay_s" => differs(key, "startup_delay_ms", 1e3),
             "transcodes_mean" => largest(key) > 0.0 && largest("transcoder_utilisation") == 0.0,
             _ => largest(key) > 0.0,
         };
-        let measure = |(key, label, kind): (&'static str, &'static str, Kind)| {
+        let measure = |(key, label, kind): Headline| {
             let (unit, scale) = match kind {
-                Kind::Ratio | Kind::OfRequests => ("%", 100.0),
+                Kind::Ratio | Kind::ShareOf(_) => ("%", 100.0),
                 Kind::Plain(unit) => (unit, 1.0),
                 Kind::Bytes => BYTE_UNITS
                     .into_iter()
                     .rfind(|(_, size)| largest(key) >= 2.0 * size)
                     .map_or(("B", 1.0), |(unit, size)| (unit, 1.0 / size)),
             };
-            let decimals = if unit == "%" { 1 } else { decimals_for(largest(key) * scale) };
+            let decimals = match key {
+                // A tenth of a per cent matters in these.
+                "rebuffer_ratio" | "abandoned" | "failed_starts" => 2,
+                _ if unit == "%" => 1,
+                _ => decimals_for(largest(key) * scale),
+            };
             let label = if key == "hit_ratio" && tells("requested_hit_ratio") {
                 "hits with offers"
             } else {
@@ -133,15 +191,17 @@ impl Measure {
             let is_whole_delay = key == "startup_delay_ms" && !tells("delivery_delay_s");
             Self { key, label, unit, decimals, kind, scale, is_whole_delay }
         };
-        HEADLINES.into_iter().filter(|(key, ..)| tells(key)).map(measure).collect()
+        headlines.iter().copied().filter(|(key, ..)| tells(key)).map(measure).collect()
     }
 
     /// Its value in `run`, in its unit.
     pub fn of(&self, run: &Run) -> Option<f64> {
-        let whole = if self.kind == Kind::OfRequests {
-            run.metrics().get("requests").filter(|&requests| requests > 0.0)?
-        } else {
-            1.0
+        let whole = match self.kind {
+            Kind::ShareOf(keys) => {
+                let sum: Option<f64> = keys.iter().map(|key| run.metrics().get(key)).sum();
+                sum.filter(|&sum| sum > 0.0)?
+            }
+            _ => 1.0,
         };
         Some(run.metrics().get(self.key)? / whole * self.scale)
     }

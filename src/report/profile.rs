@@ -50,7 +50,8 @@ impl Profile {
         })
     }
 
-    pub fn lines(&self) -> impl Iterator<Item = String> {
+    /// `arrival` is what a row of the trace is called.
+    pub fn lines(&self, arrival: &str) -> impl Iterator<Item = String> + use<> {
         let percent = |share: f64| format!("{:.1}%", 100.0 * share);
         let rate = self.rate_per_s.map(|rate| format!(", {}/s", rounded(rate, 3)));
         let skew = self.zipf.map(|skew| format!("Zipf skew {skew:.2}; "));
@@ -64,7 +65,7 @@ impl Profile {
         columns.into_iter().chain([
             format!(
                 "trace: {} for {} over {}{}",
-                counted(self.requests, "request"),
+                counted(self.requests, arrival),
                 counted(self.videos, "video"),
                 self.span,
                 rate.unwrap_or_default()

@@ -14,7 +14,7 @@ pub(crate) struct RequestWriter<'a> {
     has_sizes: bool,
 }
 
-fn seconds(time: Time) -> String {
+pub(super) fn seconds(time: Time) -> String {
     let mut digits = Vec::new();
     time.write_seconds(&mut digits);
     String::from_utf8_lossy(&digits).into_owned()

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
+use super::playback::PlaybackSummary;
 use super::profile::Profile;
 use crate::error::Result;
 use crate::experiment::Experiment;
@@ -27,6 +28,8 @@ pub(crate) struct Summary {
     requests: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     trace: Option<Profile>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    playback: Option<PlaybackSummary>,
     policies: IndexMap<String, Parts>,
     sweep_points: usize,
     runs: usize,
@@ -54,6 +57,8 @@ impl Summary {
                 Source::Recorded(replay) => Some(Profile::of(&replay.recording)?),
                 Source::Generated(_) => None,
             },
+            playback: (point.workload.playback.as_ref())
+                .map(|playback| PlaybackSummary::of(playback, &catalog)),
             policies: point
                 .policies
                 .iter()
@@ -70,6 +75,7 @@ impl Summary {
             self.bitrates_bps.iter().map(|&bits| Bitrate(bits).to_string()).collect();
         let ladder =
             if bitrates.is_empty() { String::new() } else { format!(" ({})", bitrates.join(", ")) };
+        let arrival = if self.playback.is_some() { "session" } else { "request" };
         let mut lines = vec![
             format!(
                 "{} in {}{ladder}: {} in all",
@@ -83,11 +89,12 @@ impl Summary {
             format!(
                 "{} of {} at {}",
                 counted(self.runs, "run"),
-                counted(self.requests, "request"),
+                counted(self.requests, arrival),
                 counted(self.sweep_points, "sweep point")
             ),
         ];
-        lines.extend(self.trace.iter().flat_map(Profile::lines));
+        lines.extend(self.playback.iter().flat_map(PlaybackSummary::lines));
+        lines.extend(self.trace.iter().flat_map(|trace| trace.lines(arrival)));
         lines.extend(self.topology.iter().map(|note| format!("topology: {note}")));
         lines.extend(
             self.policies.iter().map(|(name, parts)| format!("{name}: {}", parts.describe())),

@@ -4,9 +4,9 @@ use std::fmt;
 
 use super::grid::wrapped;
 use super::measure::Measure;
-use super::table::fitted;
+use super::table::{Row, fitted};
 use super::{bounds, links, paired};
-use crate::experiment::Results;
+use crate::experiment::{Results, Run};
 use crate::text::{counted, grouped};
 
 impl fmt::Display for Results {
@@ -18,8 +18,9 @@ impl fmt::Display for Results {
         };
         writeln!(f, "{}\n{}\n", wrapped(&title), wrapped(&method(self)))?;
         let measures = Measure::headlines(self);
-        let rows = bounds::beside_policies(self, &measures);
-        write!(f, "{}", fitted(&rows, &measures, false))?;
+        let sets = Measure::by_table(self);
+        let rows = |measures: &[Measure]| bounds::beside_policies(self, measures);
+        write!(f, "{}", tables(&sets, rows, false))?;
         bounds::reasons(self).try_for_each(|reason| writeln!(f, "\n{}", wrapped(&reason)))?;
         let (distances, bounded) = bounds::distances(self, &measures);
         if !distances.is_empty() {
@@ -27,14 +28,14 @@ impl fmt::Display for Results {
                 format!("Distance from the bound, paired by replication. {}", bounds::MEANING);
             write!(f, "\n{}\n\n{}", wrapped(&title), fitted(&distances, &bounded, true))?;
         }
-        let differences = paired::differences(self, &measures);
+        let differences = tables(&sets, |measures| paired::differences(self, measures), true);
         if let Some(first) = self.groups().next().filter(|_| !differences.is_empty()) {
             let title = format!(
                 "Difference from {}, paired by replication. Where ± is smaller, it is more than \
                  chance.",
                 first.policy()
             );
-            write!(f, "\n{}\n\n{}", wrapped(&title), fitted(&differences, &measures, true))?;
+            write!(f, "\n{}\n\n{}", wrapped(&title), differences)?;
         }
         if let Some(grid) = links::fullest(self) {
             let title =
@@ -48,8 +49,28 @@ impl fmt::Display for Results {
                  of their own choice."
             )?;
         }
+        if self.runs().iter().any(Run::is_playback) {
+            writeln!(
+                f,
+                "\nThe hit ratio includes the delayed hits: requests that waited for a fetch \
+                 already under way."
+            )?;
+        }
         Ok(())
     }
+}
+
+/// A table for each set of measures, but for one of differences that has none.
+fn tables<'a>(
+    sets: &[Vec<Measure>],
+    rows_of: impl Fn(&[Measure]) -> Vec<Row<'a>>,
+    signed: bool,
+) -> String {
+    let table = |measures: &Vec<Measure>| {
+        let rows = rows_of(measures);
+        (!signed || !rows.is_empty()).then(|| fitted(&rows, measures, signed).to_string())
+    };
+    sets.iter().filter_map(table).collect::<Vec<_>>().join("\n")
 }
 
 /// What the figures are made of.
@@ -58,14 +79,19 @@ pub(super) fn method(results: &Results) -> String {
         (Some(least), Some(most)) if least < most => (format!("{} to ", grouped(least)), *most),
         (_, most) => (String::new(), most.copied().unwrap_or(0)),
     };
-    let (from, requests) = range(
-        results
-            .runs()
-            .iter()
-            .filter_map(|run| Some(run.metrics().get("requests")? as u64))
-            .collect(),
-    );
-    let requests = format!("{from}{} a run", counted(requests, "counted request"));
+    let arrivals = |noun: &str| {
+        let all = results.runs().iter().map(Run::arrivals).filter(|(own, _)| *own == noun);
+        let counts: Vec<u64> = all.filter_map(|(_, count)| Some(count? as u64)).collect();
+        (!counts.is_empty()).then(|| {
+            let (from, most) = range(counts);
+            from + &counted(most, &format!("counted {noun}"))
+        })
+    };
+    let kinds: Vec<String> = ["session", "request"].into_iter().filter_map(arrivals).collect();
+    let requests = match kinds.is_empty() {
+        true => "0 counted requests a run".to_owned(),
+        false => kinds.join(" or ") + " a run",
+    };
     match range(results.groups().map(|group| group.0.len() as u64).collect()) {
         (_, 0 | 1) => format!("{requests}; one replication."),
         (from, most) => format!(

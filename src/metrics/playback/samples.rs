@@ -35,7 +35,7 @@ impl SessionSample {
         }
     }
 
-    fn stalled(&self) -> f64 {
+    pub fn stalled(&self) -> f64 {
         self.stalls.iter().map(|(_, length)| length).sum()
     }
 }

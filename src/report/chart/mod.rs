@@ -8,6 +8,7 @@ mod canvas;
 mod curves;
 mod graph;
 mod heat;
+mod playout;
 mod scale;
 mod style;
 
@@ -16,6 +17,7 @@ pub(crate) use canvas::escaped;
 pub(crate) use curves::{Curves, Series};
 pub(crate) use graph::{Edge, Graph, Node};
 pub(crate) use heat::Heat;
+pub(crate) use playout::Playout;
 pub(crate) use scale::{Axis, Spacing};
 pub(crate) use style::Style;
 

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 
 use super::shell::Page;
 use super::swept::Point;
+use super::viewers::axis_of_waits;
 use super::{MOST_PANELS, first_of};
 use crate::experiment::Group;
 use crate::metrics::{Estimate, Measured, Metrics};
@@ -27,21 +28,21 @@ fn colour(outcome: Outcome) -> &'static str {
 }
 
 pub(super) fn outcomes(page: &mut Page, point: &Point<'_>, place: &str) {
-    let total = |group: Group<'_>, key: &str| -> f64 {
-        group.0.iter().filter_map(|run| run.metrics().get(key)).sum()
-    };
     let groups =
-        || point.styled().map(|(_, group)| group).filter(|&one| total(one, "requests") > 0.0);
-    let seen: Vec<Outcome> = (Outcome::ALL.into_iter())
-        .filter(|outcome| groups().any(|group| total(group, outcome.name()) > 0.0))
+        || point.styled().map(|(_, group)| group).filter(|&one| one.total("requests") > 0.0);
+    let seen: Vec<Outcome> = (Outcome::OF_SEGMENTS.into_iter())
+        .filter(|outcome| groups().any(|group| group.total(outcome.name()) > 0.0))
         .collect();
     let bar = |group: Group<'_>| {
         let share =
-            |outcome: &Outcome| 100.0 * total(group, outcome.name()) / total(group, "requests");
+            |outcome: &Outcome| 100.0 * group.total(outcome.name()) / group.total("requests");
         (group.policy().to_owned(), seen.iter().map(share).collect())
     };
     let stacks = Stacks {
-        axis: Axis::new("share of requests", "%"),
+        axis: Axis::new(
+            if point.is_playback() { "share of segment requests" } else { "share of requests" },
+            "%",
+        ),
         parts: seen.iter().map(|&one| (one.name().replace('_', " "), colour(one))).collect(),
         bars: groups().map(bar).collect(),
     };
@@ -52,25 +53,29 @@ pub(super) fn startup_delays(page: &mut Page, point: &Point<'_>, place: &str) {
     let series = point.styled().map(|(style, group)| Series {
         name: group.policy().to_owned(),
         style,
-        points: cumulative(group),
+        points: cumulative(
+            group.0.iter().flat_map(|run| &run.measured.startup_delays).copied().collect(),
+        ),
     });
-    let curves = Curves {
-        x: Axis::new("startup delay", "ms"),
-        y: Axis::new("requests within this delay", "%"),
-        series: series.collect(),
-        is_stepped: true,
+    let series: Vec<Series> = series.collect();
+    let (x, counted) = match point.is_playback() {
+        true => (
+            axis_of_waits("startup delay of a segment", "ms", &series),
+            "From a request until its segment starts on the access link.",
+        ),
+        false => (Axis::new("startup delay", "ms"), "The served requests of all replications."),
     };
+    let curves =
+        Curves { x, y: Axis::new("requests within this delay", "%"), series, is_stepped: true };
     page.figure(
         &Chart::new("startup-delay", "Distribution of startup delay", [Panel::new("", curves)]),
-        &format!("{place}The served requests of all replications."),
+        &format!("{place}{counted}"),
     );
 }
 
-/// The percentage of requests up to each delay, without steps too small to see.
-fn cumulative(group: Group<'_>) -> Vec<(f64, Option<Estimate>)> {
+/// The percentage of the counts up to each delay, without steps too small to see.
+pub(super) fn cumulative(mut delays: Vec<(f64, u64)>) -> Vec<(f64, Option<Estimate>)> {
     const LEAST_STEP: f64 = 0.2;
-    let mut delays: Vec<(f64, u64)> =
-        group.0.iter().flat_map(|run| &run.measured.startup_delays).copied().collect();
     delays.sort_by(|a, b| a.0.total_cmp(&b.0));
     let total: f64 = delays.iter().map(|&(_, count)| count as f64).sum();
     let mut points = Vec::new();
@@ -88,6 +93,7 @@ fn cumulative(group: Group<'_>) -> Vec<(f64, Option<Estimate>)> {
 }
 
 pub(super) fn breakdowns(page: &mut Page, point: &Point<'_>, place: &str) {
+    let place = &(place.to_owned() + point.note_on_hits());
     by_version(page, point, place);
     by_genre(page, point, place);
 }

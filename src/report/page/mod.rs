@@ -7,6 +7,7 @@ pub(crate) mod shell;
 mod sweep;
 mod swept;
 mod timelines;
+mod viewers;
 
 use shell::Page;
 use swept::{MOST_POLICIES, Swept};
@@ -37,6 +38,8 @@ pub(crate) fn draw(results: &Results, about: &About) -> Vec<(String, String)> {
         comparison::tables(&mut page, results, &measures);
         page.section("Across the sweep");
         sweep::figures(&mut page, &swept, &measures);
+        page.section("What viewers got");
+        viewers::figures(&mut page, point, &place);
         page.section("How requests were served");
         details::outcomes(&mut page, point, &place);
         details::startup_delays(&mut page, point, &place);

@@ -55,11 +55,14 @@ pub(super) fn drawing(page: &mut Page, about: &About, is_swept: bool) {
 }
 
 /// The links that any policy used: those nearest their capacity first, then the busiest backhaul.
-fn ranked<'a>(policies: &[IndexMap<Link<'a>, Load>]) -> Vec<(Link<'a>, f64)> {
+fn ranked<'a>(
+    policies: &[IndexMap<Link<'a>, Load>],
+    level: fn(&Load) -> f64,
+) -> Vec<(Link<'a>, f64)> {
     let mut peaks: IndexMap<Link<'a>, (f64, f64)> = IndexMap::new();
-    for (link, load) in policies.iter().flatten().filter(|(_, load)| load.peak > 0.0) {
+    for (link, load) in policies.iter().flatten().filter(|(_, load)| level(load) > 0.0) {
         let (fullness, peak) = peaks.entry(*link).or_default();
-        *peak = peak.max(load.peak);
+        *peak = peak.max(level(load));
         *fullness = load.capacity.map_or(0.0, |capacity| *peak / capacity);
     }
     peaks.sort_by(|a, (a_fullness, a_peak), b, (b_fullness, b_peak)| {
@@ -75,7 +78,11 @@ fn ranked<'a>(policies: &[IndexMap<Link<'a>, Load>]) -> Vec<(Link<'a>, f64)> {
 pub(super) fn loads(page: &mut Page, point: &Point<'_>, place: &str) {
     let policies: Vec<_> =
         point.styled().take(MOST_PANELS).map(|(_, group)| loads_of(group)).collect();
-    let links = ranked(&policies);
+    // Under playback a transfer takes all that a link has, so every peak is much the same.
+    let links = match point.is_playback() {
+        true => ranked(&policies, |load| load.mean().unwrap_or(0.0)),
+        false => ranked(&policies, |load| load.peak),
+    };
     let shown = &links[..links.len().min(MOST_LINKS)];
     let highest = shown.iter().map(|&(_, peak)| peak).fold(0.0, f64::max);
     let (unit, bits) =

@@ -32,11 +32,19 @@ pub(super) fn figures(page: &mut Page, swept: &Swept<'_>, measures: &[Measure]) 
 
     let busy = measures.iter().find(|measure| measure.key == "transcoder_utilisation");
     let pair = busy.filter(|_| count == 1).map(|busy| [*busy, Measure::blocked()]);
-    if let Some(pair) = &pair {
-        let title = format!("Transcoder utilisation and blocking against {}", key.axis.name);
-        let panels = pair.iter().map(|measure| panel(slices[0], measure));
-        let caption = "A blocked request went to the origin because its transcode did not fit.";
-        page.figure(&Chart::new("utilisation", &title, panels).with_own_scales(), caption);
+    if let Some([busy, blocked]) = pair {
+        let mut shown = vec![busy, blocked];
+        let mut subject = "Transcoder utilisation and blocking";
+        let mut caption =
+            "A blocked request went to the origin because its transcode did not fit.".to_owned();
+        if let Some(&stalls) = measures.iter().find(|measure| measure.key == "rebuffer_ratio") {
+            shown.extend([Measure::transcode_stalls(), stalls]);
+            subject = "Transcoder utilisation, blocking and stalls";
+            caption += " The time stalled on transcodes is a part of the rebuffer ratio.";
+        }
+        let title = format!("{subject} against {}", key.axis.name);
+        let panels = shown.iter().map(|measure| panel(slices[0], measure));
+        page.figure(&Chart::new("utilisation", &title, panels).with_own_scales(), &caption);
     }
     for (index, measure) in measures.iter().enumerate() {
         let name = measure.key.replace('_', "-");

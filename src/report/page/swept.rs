@@ -31,7 +31,8 @@ pub(super) struct Key {
 }
 
 impl Key {
-    fn new(name: &str, texts: &IndexSet<String>) -> Self {
+    /// `arrival` is what a rate counts.
+    fn new(name: &str, texts: &IndexSet<String>, arrival: &str) -> Self {
         let title = TITLES.iter().find(|(key, _)| *key == name).map_or(name, |(_, title)| title);
         let texts: Vec<String> = texts.iter().cloned().collect();
         let Some((unit, numbers)) = in_one_unit(&texts) else {
@@ -44,7 +45,7 @@ impl Key {
         let spacing = Spacing::suiting(&values.iter().map(|value| value.1).collect::<Vec<_>>());
         let unit = match &*unit {
             "%" if name.ends_with(".storage") => "% of the library".to_owned(),
-            per if per.starts_with('/') => format!("requests{per}"),
+            per if per.starts_with('/') => format!("{arrival}s{per}"),
             _ => unit,
         };
         Self { name: name.to_owned(), axis: Axis { spacing, ..Axis::new(title, &unit) }, values }
@@ -98,6 +99,15 @@ impl<'a> Point<'a> {
         self.groups.iter().map(|&(policy, group)| (Style::Series(policy), group))
     }
 
+    pub fn is_playback(&self) -> bool {
+        self.groups.iter().any(|(_, group)| group.is_playback())
+    }
+
+    /// For the caption of a hit ratio that stands alone.
+    pub fn note_on_hits(&self) -> &'static str {
+        if self.is_playback() { "Delayed hits count as hits. " } else { "" }
+    }
+
     /// The bound on `measure` here, if there is one.
     pub fn best(&self, measure: &Measure) -> Option<f64> {
         Some(bounds::estimate(self.bound?, measure)?.mean)
@@ -124,8 +134,11 @@ impl<'a> Swept<'a> {
             let mut texts = point[0].params().texts();
             texts.find(|(key, _)| *key == name).map(|(_, text)| text).unwrap_or_default()
         };
+        let arrival = results.runs().first().map_or("request", |run| run.arrivals().0);
         let mut keys: Vec<Key> = (groups.iter().take(1).flat_map(|group| group.params().0.keys()))
-            .map(|name| Key::new(name, &points.iter().map(|point| text(point, name)).collect()))
+            .map(|name| {
+                Key::new(name, &points.iter().map(|point| text(point, name)).collect(), arrival)
+            })
             .filter(|key| key.values.len() > 1)
             .collect();
         keys.sort_by_key(|key| std::cmp::Reverse((key.is_numeric(), key.values.len())));

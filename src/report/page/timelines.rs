@@ -16,7 +16,10 @@ type Quantity = fn(&ServerTimeline) -> Option<&[f64]>;
 pub(super) fn figures(page: &mut Page, point: &Point<'_>, place: &str) {
     let caption = format!("{place}The counted window of the first replication.");
     if point.groups.len() > 1 {
-        page.paragraph("Policies meet the same requests, so their curves can coincide.");
+        let (arrival, _) = point.groups[0].1.0[0].arrivals();
+        page.paragraph(&format!(
+            "Policies meet the same {arrival}s, so their curves can coincide."
+        ));
     }
     let mut by_server = |name: &str, title: &str, y: Axis, quantity: Quantity| {
         let (panels, note) = server_panels(point, &y, quantity);
@@ -28,20 +31,23 @@ pub(super) fn figures(page: &mut Page, point: &Point<'_>, place: &str) {
         Axis::new("transcoder utilisation", "%"),
         |server| server.transcoder_utilisation.as_deref(),
     );
-    by_server(
-        "time-streams",
-        "Running streams by server",
-        Axis::new("running streams", "mean"),
-        |server| Some(&server.streams),
-    );
+    let (title, streams) = match point.is_playback() {
+        true => ("Viewers by server", "viewers at once"),
+        false => ("Running streams by server", "running streams"),
+    };
+    by_server("time-streams", title, Axis::new(streams, "mean"), |server| Some(&server.streams));
     let hits = curves(point, &Axis::new("hit ratio", "%"), |timeline, step| {
         let hits = *timeline.hits.get(step)?;
         let requests = timeline.requests[step];
         (requests > 0).then(|| hits as f64 / requests as f64)
     });
+    let note = match point.is_playback() {
+        true => " Delayed hits count as hits, and at the start all counted viewers are new.",
+        false => "",
+    };
     page.figure(
         &Chart::new("time-hit-ratio", "Hit ratio", [Panel::new("", hits)]),
-        &format!("{caption} A curve that is still climbing needs a longer warm-up."),
+        &format!("{caption} A curve that is still climbing needs a longer warm-up.{note}"),
     );
 }
 
