@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use super::revisions::Revisions;
 use super::{Experiment, Shard};
 use crate::error::{Error, Result};
-use crate::input::source;
+use crate::input::{movielens, source};
 use crate::interrupt;
 use crate::scenario::Scenario;
 use crate::trace::NetworkLine;
@@ -56,7 +56,10 @@ pub(crate) struct About {
 impl Manifest {
     pub fn new(experiment: &Experiment, shard: Shard, command: String) -> Result<Self> {
         let scenario = experiment.scenario();
-        let hash = |(path, files): (PathBuf, Vec<PathBuf>)| Ok((path, content_hash(&files)?));
+        let hash = |(path, files): (PathBuf, Vec<PathBuf>)| {
+            let is_logs = path.is_dir() && files != movielens::files(&path);
+            Ok((path, content_hash(&files, is_logs)?))
+        };
         let hashes: HashMap<PathBuf, String> =
             scenario.inputs().into_iter().map(hash).collect::<Result<_>>()?;
         let world = experiment.point(0)?.world(1);
@@ -160,17 +163,23 @@ fn difference(key: &str, own: &Json, other: &Json) -> Option<String> {
     }
 }
 
-/// Of the bytes after decompression, so that packing a file does not make it another.
-fn content_hash(files: &[PathBuf]) -> Result<String> {
+/// Of the bytes after decompression, so that packing a file does not make it another. Among
+/// bandwidth logs it also matters where each file ends.
+fn content_hash(files: &[PathBuf], marks_ends: bool) -> Result<String> {
     let mut hasher = Sha256::new();
     let mut block = vec![0; 1 << 18];
     for path in files {
         let mut reader = source::open(rereadable(path)?)?;
+        let mut length = 0;
         while let count @ 1.. =
             reader.read(&mut block).map_err(|cause| Error::unreadable(path, &cause))?
         {
             interrupt::check()?;
             hasher.update(&block[..count]);
+            length += count as u64;
+        }
+        if marks_ends {
+            hasher.update(length.to_le_bytes());
         }
     }
     Ok(hasher

@@ -180,6 +180,7 @@ impl Measure {
             let decimals = match key {
                 // A tenth of a per cent matters in these.
                 "rebuffer_ratio" | "abandoned" | "failed_starts" => 2,
+                "join_time_s" => decimals_for(largest(key)).min(3),
                 _ if unit == "%" => 1,
                 _ => decimals_for(largest(key) * scale),
             };

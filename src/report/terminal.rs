@@ -79,7 +79,7 @@ pub(super) fn method(results: &Results) -> String {
         (Some(least), Some(most)) if least < most => (format!("{} to ", grouped(least)), *most),
         (_, most) => (String::new(), most.copied().unwrap_or(0)),
     };
-    let arrivals = |noun: &str| {
+    let count_of = |noun: &str| {
         let all = results.runs().iter().map(Run::arrivals).filter(|(own, _)| *own == noun);
         let counts: Vec<u64> = all.filter_map(|(_, count)| Some(count? as u64)).collect();
         (!counts.is_empty()).then(|| {
@@ -87,15 +87,13 @@ pub(super) fn method(results: &Results) -> String {
             from + &counted(most, &format!("counted {noun}"))
         })
     };
-    let kinds: Vec<String> = ["session", "request"].into_iter().filter_map(arrivals).collect();
-    let requests = match kinds.is_empty() {
-        true => "0 counted requests a run".to_owned(),
-        false => kinds.join(" or ") + " a run",
-    };
+    let kinds: Vec<String> = ["session", "request"].into_iter().filter_map(count_of).collect();
+    let arrivals = if kinds.is_empty() { "0 counted requests" } else { &kinds.join(" or ") };
     match range(results.groups().map(|group| group.0.len() as u64).collect()) {
-        (_, 0 | 1) => format!("{requests}; one replication."),
+        (_, 0 | 1) => format!("{arrivals} a run; one replication."),
         (from, most) => format!(
-            "{requests}; means of {from}{most} replications ± their 95% confidence intervals."
+            "{arrivals} a run; means of {from}{most} replications ± their 95% confidence \
+             intervals."
         ),
     }
 }

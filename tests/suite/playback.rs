@@ -2,8 +2,10 @@
 
 mod bad_input;
 mod others;
+mod output;
 mod parts;
 pub mod properties;
+mod sessions;
 mod viewers;
 
 use std::collections::BTreeMap;

@@ -124,3 +124,15 @@ fn a_finished_folder_is_resumed_without_a_run() {
     assert_mentions(&finished.stderr, &["resuming: 4 of 4 runs"]);
     assert_mentions(&finished.stdout, &["the bound"]);
 }
+
+#[test]
+fn a_folder_of_playback_is_reported_and_resumed() {
+    let sandbox = with_samples();
+    let before = saved(&sandbox, "playback/results.json");
+    assert_eq!(sandbox.json(&["report", "playback"]), before);
+    assert_mentions(&sandbox.stdout(&["report", "playback"]), &["10 counted sessions", "rebuffer"]);
+    assert_mentions(&sandbox.read("playback/figures/sessions.csv"), &["segment", "stalled"]);
+    assert_keeps_fields(&sandbox.json(&["run", "playback.yaml"]), &before);
+    let resumed = sandbox.mecsim(&["run", "playback.yaml", "--out=playback"]);
+    assert_eq!(resumed.status, Some(0), "{}", resumed.stderr);
+}

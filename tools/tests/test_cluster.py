@@ -102,6 +102,16 @@ def test_a_sweep_that_loses_a_worker_equals_a_local_one():
     assert not Path("out.shards").exists()
 
 
+def test_a_folder_of_bandwidth_logs_reaches_the_workers(scheduler):
+    Path("my logs").mkdir()
+    for name, rate in [("b.txt", 0.8), ("a.txt", 3)]:
+        Path("my logs", name).write_text(f"0 0\n10 {rate}\n20 1.5\n")
+    sweep = [*SWEEP, "--set", "playback={bandwidth: {file: my logs}}"]
+    finished = dask_sweep(*sweep, "--out", "out", *scheduler, *worker_binary(":"))
+    assert "rebuffer" in finished.stdout
+    assert_equals_a_local_run("out", finished.stdout, sweep)
+
+
 def test_a_shard_that_is_killed_alone_is_retried(scheduler):
     binary = worker_binary("kill -KILL $$")
     finished = dask_sweep(*SWEEP, "--out", "out", *scheduler, *binary)

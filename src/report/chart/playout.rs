@@ -53,8 +53,10 @@ impl Plot for Playout {
             middle - VERSIONS_HEIGHT * (version - 1) as f64 / (self.versions.max(2) - 1) as f64
         };
         for ((_, style), start, length) in self.waits() {
-            let width = (x.at(start + length) - x.at(start)).max(THINNEST);
-            canvas.rect((x.at(start), top), (width, bottom - top), style.colour());
+            let from = x.at(start);
+            let to = x.at(start + length).max(from + THINNEST);
+            let outline = through([(from, top), (to, top), (to, bottom), (from, bottom)]);
+            canvas.fill(&outline, style.colour(), "fill-opacity=\"0.5\"");
         }
         let versions = (1..=self.versions).step_by(self.versions.div_ceil(5).max(1));
         let ticks = versions.map(|version| (level(version), version.to_string()));

@@ -64,6 +64,10 @@ fn server_panels(point: &Point<'_>, y: &Axis, quantity: Quantity) -> (Vec<Panel>
     if loads.iter().all(|&(_, load)| load == 0.0) {
         return (panels, note);
     }
+    if point.is_playback() && loads.len() <= MOST_PANELS {
+        // A parent cache has no viewers of its own.
+        loads.retain(|&(_, load)| load > 0.0);
+    }
     if loads.len() > MOST_PANELS {
         loads.sort_by(|a, b| b.1.total_cmp(&a.1));
         loads.truncate(MOST_PANELS - 1);

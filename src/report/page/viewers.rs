@@ -19,8 +19,14 @@ const VERSION_COLOURS: [&str; 9] = [
 
 pub(super) fn figures(page: &mut Page, point: &Point<'_>, place: &str) {
     if point.is_playback() {
+        let has_stalls = point.styled().any(|(_, group)| group.total("stalls") > 0.0);
+        if !has_stalls {
+            page.paragraph(&format!("{place}No counted session stalled."));
+        }
         join_times(page, point, place);
-        rebuffering(page, point, place);
+        if has_stalls {
+            rebuffering(page, point, place);
+        }
         version_shares(page, point, place);
         sessions(page, point, place);
     }
@@ -52,9 +58,9 @@ fn join_times(page: &mut Page, point: &Point<'_>, place: &str) {
 
 /// Logarithmic where a long tail would crowd most waits into a corner.
 pub(super) fn axis_of_waits(name: &str, unit: &str, series: &[Series]) -> Axis {
-    let mut waits: Vec<f64> = series.iter().flat_map(|one| &one.points).map(|at| at.0).collect();
-    waits.sort_by(f64::total_cmp);
-    let is_log = Spacing::suiting(&waits) == Spacing::Log;
+    let waits = || series.iter().flat_map(|one| &one.points).map(|&(wait, _)| wait);
+    let shortest = waits().fold(f64::INFINITY, f64::min);
+    let is_log = shortest > 0.0 && waits().any(|wait| wait >= 30.0 * shortest);
     Axis { spacing: if is_log { Spacing::Log } else { Spacing::Linear }, ..Axis::new(name, unit) }
 }
 
