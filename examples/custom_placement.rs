@@ -4,7 +4,8 @@
 
 use mecsim::{Experiment, Placement, Plan, Planning, Policy, Scenario};
 
-/// Deals the top version of each video to one server, the most requested videos first.
+/// Deals the top version of each video to one server, the most requested videos first. Under
+/// playback it deals segments, with no change.
 struct Partition;
 
 impl Placement for Partition {
@@ -35,5 +36,10 @@ fn main() -> mecsim::Result<()> {
         println!("{} expects a delay of {:.0} s", plan.policy(), plan.expected().delivery_delay_s);
     }
     print!("\n{}", experiment.run()?);
+
+    let mine = Policy::preset("tca-c")?.named("partition").placement(|_| Partition);
+    for plan in Experiment::new(&Scenario::load("streaming")?)?.with_policy(mine)?.plans()? {
+        println!("\nIn `streaming`, {} stores {} segments", plan.policy(), plan.segments().count());
+    }
     Ok(())
 }

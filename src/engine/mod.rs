@@ -6,6 +6,7 @@
 mod edge;
 mod feed;
 mod listener;
+mod pilot;
 mod planner;
 mod playback;
 mod schedule;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use edge::Edge;
 use feed::Feed;
 pub(crate) use listener::{Listener, Remark};
+pub(crate) use planner::Planner;
 use playback::Players;
 use schedule::Schedule;
 use whole::WholeVideos;

@@ -1,4 +1,7 @@
-//! Reads a saved plan: the JSON of `mecsim plan`, or a table of server, video and version.
+//! Reads a saved plan: the JSON of `mecsim plan`, or a table of server, video, version
+//! and perhaps segment.
+
+use std::borrow::Cow;
 
 use serde::Deserialize;
 use serde_json::Value as Json;
@@ -25,10 +28,12 @@ pub(crate) const COLUMNS: &[Column] = &[
         "variant",
         "quality",
     ]),
+    Column::optional(&["segment", "segment_number", "chunk", "chunk_number"], ColumnType::Number),
 ];
 const SERVER: usize = 0;
 const VIDEO: usize = 1;
 const VERSION: usize = 2;
+const SEGMENT: usize = 3;
 
 /// The newest format of `mecsim plan` that this release reads.
 const SCHEMA: u64 = 1;
@@ -39,6 +44,8 @@ pub(crate) struct Row {
     pub server: String,
     pub video: String,
     pub version: String,
+    /// `None` for all of the video.
+    pub segment: Option<String>,
     /// The file, and the line or row.
     pub place: String,
 }
@@ -48,6 +55,8 @@ pub(crate) struct SavedPlan {
     /// Empty for a table.
     pub policy: String,
     pub rows: Vec<Row>,
+    /// The length of the segments that it was made for, if it says.
+    pub segment_s: Option<f64>,
     /// Of a table.
     pub version_header: Option<String>,
     pub warnings: Vec<String>,
@@ -62,6 +71,7 @@ struct Document {
 struct JsonPlan {
     #[serde(default)]
     policy: String,
+    segment_s: Option<f64>,
     placement: Vec<JsonRow>,
 }
 
@@ -71,6 +81,7 @@ struct JsonRow {
     server: Json,
     video: Json,
     version: Json,
+    segment: Option<Json>,
 }
 
 pub(crate) fn read(file: &TableFile) -> Result<Vec<SavedPlan>> {
@@ -84,15 +95,18 @@ pub(crate) fn read(file: &TableFile) -> Result<Vec<SavedPlan>> {
         let server = table.filled(SERVER)?.to_owned();
         let video = table.filled(VIDEO)?.to_owned();
         let version = table.version(VERSION)?.into_owned();
+        let segment = Some(table.cell(SEGMENT)).filter(|cell| !cell.is_empty());
+        let segment = segment.map(|cell| table.whole(SEGMENT, cell)).transpose()?;
         rows.push(Row {
             server,
             video,
             version,
+            segment: segment.map(Cow::into_owned),
             place: format!("{}:{}", file.path.display(), table.line()),
         });
     }
     let version_header = table.header(VERSION).map(str::to_owned);
-    Ok(vec![SavedPlan { policy: String::new(), rows, version_header, warnings: table.warnings() }])
+    Ok(vec![SavedPlan { rows, version_header, warnings: table.warnings(), ..SavedPlan::default() }])
 }
 
 fn from_json(text: &str, file: &TableFile) -> Result<Vec<SavedPlan>> {
@@ -120,10 +134,12 @@ fn from_json(text: &str, file: &TableFile) -> Result<Vec<SavedPlan>> {
         server: name(copy.server),
         video: name(copy.video),
         version: name(copy.version),
+        segment: copy.segment.map(name),
         place: format!("{}, row {number} of the placement", file.path.display()),
     };
     let plan = |plan: JsonPlan| SavedPlan {
         policy: plan.policy,
+        segment_s: plan.segment_s,
         rows: plan.placement.into_iter().zip(1..).map(row).collect(),
         ..SavedPlan::default()
     };

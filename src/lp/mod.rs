@@ -76,6 +76,8 @@ pub(crate) struct Problem<'a> {
     pub objective: Objective,
     pub peers: bool,
     pub transcode: bool,
+    /// Under playback, the seconds of video that a transcode makes in a second.
+    pub transcode_speed: Option<f64>,
 }
 
 impl<'a> Program<'a> {
@@ -219,7 +221,10 @@ impl Problem<'_> {
         match self.objective {
             Objective::Delay => {
                 let access = self.world.network().access_route(group.station).leg(bytes);
+                let speed = self.transcode_speed.filter(|_| delivery.transcoder.is_some());
+                let length = self.world.catalog().duration(video).seconds();
                 (backhaul.latency + backhaul.transfer.max(access.transfer)).seconds()
+                    + speed.map_or(0.0, |speed| length / speed)
             }
             Objective::Backhaul => bytes.0 as f64 / 1e9 * backhaul.latency.millis(),
             Objective::Misses => f64::from(u8::from(delivery.outcome == Outcome::Origin)),

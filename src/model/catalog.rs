@@ -72,7 +72,7 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    pub(super) fn cut(videos: &Arc<Self>, cut: Cut) -> Result<Self> {
+    pub(crate) fn cut(videos: &Arc<Self>, cut: Cut) -> Result<Self> {
         let segments = Segments::new(Arc::clone(videos), cut)?;
         Ok(Self {
             names: Names::Numbered(segments.total()),

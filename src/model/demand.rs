@@ -15,7 +15,8 @@ pub(crate) struct StationGroup {
     pub rates: Vec<f64>,
 }
 
-/// How often each version of each video is asked for at each server.
+/// How often each version of each video is asked for at each server. Under playback, of each
+/// segment.
 #[derive(Clone, Debug)]
 pub struct Demand {
     versions: usize,
@@ -70,6 +71,26 @@ impl Demand {
     pub(crate) fn scale(&mut self, factor: f64) {
         let rates = self.groups.iter_mut().flat_map(|group| &mut group.rates);
         rates.chain(&mut self.station_rates).for_each(|rate| *rate *= factor);
+    }
+
+    /// The demand for other things, whose rates `derive` works out from those of each group.
+    pub(crate) fn derived(&self, derive: impl Fn(&[f64]) -> Vec<f64>) -> Self {
+        let mut groups = Vec::new();
+        let mut factors = Vec::new();
+        for group in &self.groups {
+            let rates = derive(&group.rates);
+            let before: f64 = group.rates.iter().sum();
+            factors.push(if before > 0.0 { rates.iter().sum::<f64>() / before } else { 0.0 });
+            groups.push(StationGroup { rates, ..*group });
+        }
+        let stations = self.station_rates.iter().zip(&self.of_station);
+        Self {
+            versions: self.versions,
+            groups,
+            of_server: self.of_server.clone(),
+            of_station: self.of_station.clone(),
+            station_rates: stations.map(|(rate, &group)| rate * factors[group]).collect(),
+        }
     }
 
     /// Requests a second for one version, from the stations whose home is `server`.

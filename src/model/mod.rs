@@ -1,6 +1,7 @@
 //! Plain data: units, the catalog, the network and its routes, requests and what becomes of them.
 
 mod bandwidth;
+mod blocks;
 mod catalog;
 mod demand;
 mod event;
@@ -18,6 +19,7 @@ mod units;
 use std::sync::Arc;
 
 pub(crate) use bandwidth::BandwidthLog;
+pub(crate) use blocks::Block;
 pub use catalog::Catalog;
 pub(crate) use catalog::{Cores, Genres};
 pub use demand::Demand;

@@ -38,6 +38,8 @@ pub(crate) struct Traits {
     pub weighs_added_delay: bool,
     /// It stores only what shortens the delay.
     pub stores_for_delay: bool,
+    /// It can plan for blocks of segments.
+    pub takes_blocks: bool,
     /// What the values that it gives copies are in.
     pub value_unit: Option<&'static str>,
     /// Refuses too many videos × versions × servers.
@@ -57,6 +59,7 @@ impl Traits {
         reorders_only_on_use: false,
         weighs_added_delay: false,
         stores_for_delay: false,
+        takes_blocks: false,
         value_unit: None,
         check_size: None,
     };

@@ -61,9 +61,13 @@ pub(crate) fn write_table(out: &mut dyn Write, name: &str, plans: &[Planned]) ->
         true => " An `ilp` plan keeps the mean load within each transcoder's budget.",
         false => "",
     };
+    let segments = match plans.iter().any(|plan| plan.segment_s.is_some()) {
+        true => " A request is for one segment, and a viewer's own bandwidth is left out.",
+        false => "",
+    };
     let title = format!(
         "{name}: what each plan gives on average with unlimited transcoders and \
-         links.{budgets} --format json lists the copies."
+         links.{segments}{budgets} --format json lists the copies."
     );
     write!(out, "{}\n\n{}", wrapped(&title), fitted(&rows, &measures, false))
 }

@@ -7,6 +7,7 @@ mod playback;
 mod popularity;
 mod ranking;
 mod replay;
+mod segment_demand;
 mod users;
 mod versions;
 mod weighted;
@@ -18,6 +19,7 @@ pub(crate) use generated::Generated;
 pub(crate) use playback::{Playback, Watch};
 pub(crate) use popularity::Popularity;
 pub(crate) use replay::Replay;
+pub(crate) use segment_demand::{SegmentShares, VersionCounts};
 pub(crate) use users::Users;
 pub(crate) use versions::VersionMix;
 

@@ -4,6 +4,7 @@ mod bad_input;
 mod others;
 mod output;
 mod parts;
+mod plans;
 pub mod properties;
 mod sessions;
 mod viewers;

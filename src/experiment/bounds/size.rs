@@ -2,14 +2,21 @@
 
 use std::collections::HashSet;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Bytes, ServerId};
 use crate::scenario::Point;
 use crate::workload::Source;
 
-/// At most how many options the program has. Fails if that is past the limit.
+/// At most how many options the program has. Fails if that is past the limit, or if there
+/// is no program.
 pub(super) fn checked(point: &Point) -> Result<u64> {
+    if point.workload.playback.is_some() {
+        return Err(Error::bad_input(
+            "the bound assumes requests that do not depend on the policy; under `playback` they do",
+        )
+        .help("remove `playback` for the bound on whole videos"));
+    }
     let spec = &point.network;
     // As `Demand` groups the stations.
     let groups: HashSet<(ServerId, u64)> = (spec.stations.iter().zip(&spec.links))

@@ -36,7 +36,14 @@ impl Instance {
 
     pub fn program(&self, objective: Objective) -> Program<'_> {
         let Self { world, demand, .. } = self;
-        Program::new(Problem { world, demand, objective, peers: true, transcode: true })
+        Program::new(Problem {
+            world,
+            demand,
+            objective,
+            peers: true,
+            transcode: true,
+            transcode_speed: None,
+        })
     }
 }
 

@@ -20,6 +20,16 @@ impl Fate {
     const FROM_ORIGIN: Self = Self { backhaul: None, declines: 1.0, extra_bytes: 0.0 };
 }
 
+/// What a new copy does to how its server serves one version.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Change {
+    Holds,
+    Transcodes,
+    /// It held the version before. That differs only where a transcode takes time.
+    TranscodesInstead,
+    Stops,
+}
+
 /// A video, and its similarity to the one asked for.
 type Offer = (VideoId, f64);
 
@@ -86,7 +96,7 @@ impl<'a> DelayModel<'a> {
     fn fall_of(&self, (home, video, version): Candidate, before: Fate, after: Fate) -> f64 {
         let catalog = self.planning.world.catalog();
         let entry = catalog.entry(video, version);
-        let bytes = catalog.size(video, version);
+        let bytes = self.planning.bytes(video, version);
         let fall = |group: &StationGroup| {
             group.rates[entry]
                 * (self.seconds(group, before, bytes) - self.seconds(group, after, bytes))
@@ -135,29 +145,28 @@ impl<'a> DelayModel<'a> {
         catalog.videos().filter(|video| is_rival[video.index()]).collect()
     }
 
-    /// Calls `change` for each request whose fate differs once `server` `serves` the version, or
-    /// no longer does.
+    /// Calls `differs` for each request that has another fate after `change`.
     #[inline]
     fn changes(
         &self,
         plan: &Plan,
         (server, video, version): Candidate,
-        serves: bool,
-        mut change: impl FnMut(Candidate, Fate, Fate),
+        change: Change,
+        mut differs: impl FnMut(Candidate, Fate, Fate),
     ) {
-        let bytes = self.planning.world.catalog().size(video, version);
+        let serves = change != Change::Stops;
         for request in self.homes(server).map(|home| (home, video, version)) {
             let before = self.fates[self.position(request)];
-            let backhaul = match serves {
-                true => before
-                    .backhaul
-                    .into_iter()
-                    .chain(self.planning.leg(request.0, server, bytes))
-                    .min_by_key(|leg| leg.delay()),
-                false => self.planning.nearest(plan, request, Some(server)).map(|(_, leg)| leg),
+            let others = match change {
+                Change::Holds | Change::Transcodes => before.backhaul,
+                Change::TranscodesInstead | Change::Stops => {
+                    self.planning.nearest(plan, request, Some(server)).map(|(_, leg)| leg)
+                }
             };
+            let own = serves.then(|| self.planning.leg(request, server, change != Change::Holds));
+            let backhaul = others.into_iter().chain(own.flatten()).min_by_key(|leg| leg.delay());
             if backhaul != before.backhaul {
-                change(request, before, Fate { backhaul, ..before });
+                differs(request, before, Fate { backhaul, ..before });
             }
         }
         for (other, similarity) in self.related(video) {
@@ -171,17 +180,17 @@ impl<'a> DelayModel<'a> {
                 Fate { backhaul: before.backhaul, ..self.offered(request, offers) }
             };
             if after != before {
-                change(request, before, after);
+                differs(request, before, after);
             }
         }
     }
 
     /// Of several changes at once. Zero where losses cancel the gains to within rounding.
-    pub fn fall(&self, plan: &Plan, changes: impl Iterator<Item = (Candidate, bool)>) -> f64 {
+    pub fn fall(&self, plan: &Plan, changes: impl Iterator<Item = (Candidate, Change)>) -> f64 {
         let mut net = 0.0;
         let mut gross = 0.0;
-        for (copy, serves) in changes {
-            self.changes(plan, copy, serves, |request, before, after| {
+        for (copy, change) in changes {
+            self.changes(plan, copy, change, |request, before, after| {
                 let fall = self.fall_of(request, before, after);
                 net += fall;
                 gross += fall.abs();
@@ -190,9 +199,15 @@ impl<'a> DelayModel<'a> {
         if net > gross * TIE { net } else { 0.0 }
     }
 
-    pub fn apply(&mut self, plan: &Plan, copy @ (server, video, version): Candidate, serves: bool) {
+    pub fn apply(
+        &mut self,
+        plan: &Plan,
+        copy @ (server, video, version): Candidate,
+        change: Change,
+    ) {
+        let serves = change != Change::Stops;
         let mut changed = Vec::new();
-        self.changes(plan, copy, serves, |request, _, after| {
+        self.changes(plan, copy, change, |request, _, after| {
             changed.push((self.position(request), after))
         });
         changed.into_iter().for_each(|(position, fate)| self.fates[position] = fate);

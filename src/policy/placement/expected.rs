@@ -8,6 +8,8 @@ use crate::policy::Related;
 
 /// A plan's figures with unlimited transcoders and links, and the `cheapest` scheduler. Those of
 /// `ilp` keep the mean load within each transcoder's budget.
+///
+/// Under playback they are of requests for segments, and a transcode takes its time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Expected {
@@ -94,11 +96,10 @@ impl Planning<'_> {
         (video, version): (VideoId, Version),
         expected: &mut Expected,
     ) {
-        let catalog = self.world.catalog();
         let home = group.home;
-        let from_origin = self.origin_seconds(group, catalog.size(video, version));
+        let from_origin = self.origin_seconds(group, self.bytes(video, version));
         let mut serve = |share: f64, played: VideoId, (server, backhaul)| {
-            let seconds = self.seconds(group, backhaul, catalog.size(played, version));
+            let seconds = self.seconds(group, backhaul, self.bytes(played, version));
             expected.delivery_delay_s += share * seconds;
             expected.count_hit(
                 share,

@@ -1,6 +1,6 @@
 //! The greedy placements: TCA and its baseline (Zhao et al., 2018), and TRC.
 
-use super::delay_model::DelayModel;
+use super::delay_model::{Change, DelayModel};
 use super::lazy::{Candidate, LazyGreedy, candidates};
 use super::{Placement, Plan, Planning};
 use crate::error::Result;
@@ -44,7 +44,9 @@ impl Placement for Greedy {
         let peers_can_hurt =
             planning.peers() && (planning.recommend.is_some() || world.network().has_slow_access());
         // Without transcoding, replacing a version loses it, and each new offer can soften that loss.
-        let replacing_hurts = one_version && !planning.transcode();
+        // Under playback a transcode is slower than the copy that it replaces.
+        let replacing_hurts =
+            one_version && (!planning.transcode() || planning.transcode_speed.is_some());
         while let Some(copy @ (server, video, _)) =
             queue.pop(|candidate| search.gain(plan, candidate))
         {
@@ -77,17 +79,22 @@ impl Search<'_> {
             .find(|&held| plan.holds(server, video, held))
     }
 
-    /// The versions that the server would start serving (true) and stop serving (false).
+    /// The versions that the server would serve differently.
     fn changes(
         &self,
         version: Version,
         replaced: Option<Version>,
-    ) -> impl Iterator<Item = (Version, bool)> + use<> {
+    ) -> impl Iterator<Item = (Version, Change)> + use<> {
         let transcode = self.planning.transcode();
         let lowest =
             if transcode { replaced.map_or(0, |held| held.index() + 1) } else { version.index() };
-        let started = (lowest..=version.index()).map(|version| (Version::new(version), true));
-        started.chain(replaced.filter(|_| !transcode).map(|held| (held, false)))
+        let lower =
+            (lowest..version.index()).map(|lower| (Version::new(lower), Change::Transcodes));
+        let loss = match transcode {
+            true => self.planning.transcode_speed.map(|_| Change::TranscodesInstead),
+            false => Some(Change::Stops),
+        };
+        lower.chain([(version, Change::Holds)]).chain(replaced.zip(loss))
     }
 
     /// Zero for a copy that cannot be stored.
@@ -98,21 +105,22 @@ impl Search<'_> {
         let freed = replaced.map_or(0, |held| catalog.size(video, held).0);
         if replaced >= Some(version)
             || plan.holds(server, video, version)
-            || size - freed > plan.room(server).0
+            || size.saturating_sub(freed) > plan.room(server).0
         {
             return 0.0;
         }
         let changes = self
             .changes(version, replaced)
-            .map(|(version, serves)| ((server, video, version), serves));
+            .map(|(version, change)| ((server, video, version), change));
         let fall = self.model.fall(plan, changes);
-        if self.per_byte { fall / size as f64 } else { fall }
+        // A block ranks where each of its segments would.
+        fall / if self.per_byte { size } else { self.planning.pieces(video) } as f64
     }
 
     fn store(&mut self, plan: &mut Plan, copy @ (server, video, version): Candidate) {
         let replaced = self.replaced(plan, copy);
         self.changes(version, replaced)
-            .for_each(|(version, serves)| self.model.apply(plan, (server, video, version), serves));
+            .for_each(|(version, change)| self.model.apply(plan, (server, video, version), change));
         replaced.into_iter().for_each(|held| plan.remove(server, video, held));
         plan.store(server, video, version);
     }

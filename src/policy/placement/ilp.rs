@@ -5,29 +5,41 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::lp::{Integer, Objective, Problem, Program};
 
-const WAY_OUT: &str = "`mecsim bound --export FILE.lp` writes the program for \
+pub(super) const WAY_OUT: &str = "`mecsim bound --export FILE.lp` writes the program for \
                        HiGHS, CBC or Gurobi";
 
 /// `copies` is videos × versions × servers.
 pub(super) fn check_size(copies: usize) -> Result<()> {
-    limits::EXACT_COPIES.check(copies).map_err(|error| error.note(WAY_OUT))
+    limits::EXACT_COPIES.check(copies)
 }
 
 pub(super) struct Ilp;
 
 impl Placement for Ilp {
     fn place(&mut self, planning: &Planning<'_>, plan: &mut Plan) -> Result<()> {
-        let Planning { world, demand, abilities, .. } = *planning;
-        check_size(world.catalog().entries() * world.network().servers.len())?;
+        let Planning { world, demand, abilities, transcode_speed, .. } = *planning;
+        // There is no export under playback.
+        let with_way_out = |error: Error| {
+            if transcode_speed.is_some() { error } else { error.note(WAY_OUT) }
+        };
+        check_size(world.catalog().entries() * world.network().servers.len())
+            .map_err(with_way_out)?;
         let peers = abilities.peers;
         let transcode = abilities.transcode;
-        let program =
-            Program::new(Problem { world, demand, objective: Objective::Delay, peers, transcode });
+        let program = Program::new(Problem {
+            world,
+            demand,
+            objective: Objective::Delay,
+            peers,
+            transcode,
+            transcode_speed,
+        });
         let integer = Integer::new(&program);
         let taken = integer.solve()?.ok_or_else(|| {
-            Error::bad_input("`ilp` reached the limit of its search before it proved an optimum")
-                .note(WAY_OUT)
-                .help("use fewer videos, versions or servers")
+            with_way_out(Error::bad_input(
+                "`ilp` reached the limit of its search before it proved an optimum",
+            ))
+            .help("use fewer videos, versions or servers")
         })?;
         let mut expected = Expected::default();
         for (share, value) in taken {

@@ -13,6 +13,9 @@ use crate::model::{ServerId, Version, VideoId, World};
 /// Gains this close to the greatest, relatively, are tied. Rounding must not decide among them.
 pub(super) const TIE: f64 = 1e-9;
 
+/// All candidates without a gain are dropped at once when one in this many has been found so.
+const SWEEP_EVERY: usize = 16;
+
 /// A copy that might be stored. Its order is the one that breaks ties.
 pub(super) type Candidate = (ServerId, VideoId, Version);
 
@@ -40,6 +43,8 @@ pub(super) struct LazyGreedy {
     /// so that thousands of equal gains do not make each step slow.
     tied: Queue,
     tied_in_order: BTreeSet<Candidate>,
+    /// How many have reached the top with no gain left, since the last sweep.
+    spent: usize,
 }
 
 impl LazyGreedy {
@@ -88,6 +93,12 @@ impl LazyGreedy {
                 return Some(now);
             }
             self.score(top, now);
+            self.spent += usize::from(now == 0.0);
+            // Once a server is full, its candidates would each come to the top only to be dropped.
+            if self.spent > self.waiting.len() / SWEEP_EVERY {
+                self.spent = 0;
+                self.waiting.retain(|&candidate, _| gain(candidate) > 0.0);
+            }
         }
     }
 }

@@ -10,7 +10,8 @@ impl Placement for Popular {
     fn place(&mut self, planning: &Planning<'_>, plan: &mut Plan) -> Result<()> {
         // A version that nobody has asked for yet still takes room that is left over.
         let demand = |(server, video, version)| {
-            planning.demand.rate(server, video, version).max(f64::MIN_POSITIVE)
+            let rate = planning.demand.rate(server, video, version);
+            (rate / planning.pieces(video) as f64).max(f64::MIN_POSITIVE)
         };
         let mut queue = LazyGreedy::default();
         candidates(planning.world, planning.world.catalog().videos())

@@ -72,10 +72,13 @@ impl Point {
         if self.workload.playback.is_some() {
             self.policies.iter().try_for_each(Policy::check_playable)?;
         }
-        let entries = self.catalog.listing.names.len() * self.catalog.version_count;
-        let placements = self.policies.iter().filter_map(|policy| policy.placement.as_ref());
-        let mut checks = placements.filter_map(|placement| placement.traits.check_size);
-        checks.try_for_each(|check| check(entries * self.network.servers.len()))
+        let playback = self.workload.playback.as_ref();
+        let videos = playback.map_or(self.catalog.listing.names.len(), |playback| {
+            self.catalog.most_segments(playback.segment) as usize
+        });
+        let copies = videos.saturating_mul(self.catalog.version_count * self.network.servers.len());
+        let is_live = playback.map(|playback| playback.live.is_some());
+        self.policies.iter().try_for_each(|policy| policy.check_plannable(copies, is_live))
     }
 
     /// That of `replication` as `policy` has it, with only its own peers.

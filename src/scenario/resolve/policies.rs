@@ -8,7 +8,7 @@ use crate::limits;
 use crate::model::NameTable;
 use crate::policy::abr::ABRS;
 use crate::policy::eviction::EVICTIONS;
-use crate::policy::placement::{PLACEMENTS, Placement};
+use crate::policy::placement::{PLACEMENTS, Placement, of_segments};
 use crate::policy::scheduler::SCHEDULERS;
 use crate::policy::{Keep, Part, Policy, Settings, Setup, Store, Traits, presets};
 use crate::scenario::field::Field;
@@ -150,6 +150,12 @@ fn placement(
     warnings: &mut Vec<String>,
 ) -> Result<Option<Part<Box<dyn Placement>>>> {
     if field.is_map() {
+        if setting.playback.is_some() {
+            // Each row may stand for many segments, so this comes before they are added up.
+            let versions = setting.catalog.version_count * setting.network.servers.len();
+            let copies = setting.cached_videos().saturating_mul(versions);
+            field.own(limits::PLANNED_COPIES.check(copies).map_err(of_segments))?;
+        }
         let saved = saved_plan::resolve(field, policy, setting, warnings)?;
         let build = Arc::new(move |_: &Setup<'_>| Box::new(saved.clone()) as Box<dyn Placement>);
         return Ok(Some(Part { name: "file", traits: Traits::NONE, build }));

@@ -66,10 +66,13 @@ impl Placement for Knapsack {
 /// The versions of `video`, each worth the requests that it would serve.
 fn items(planning: &Planning<'_>, server: ServerId, video: VideoId) -> Vec<Item> {
     let catalog = planning.world.catalog();
-    let mut value = 0.0;
+    let mut lower = 0.0;
     let item = |version| {
-        let lower = if planning.transcode() { value } else { 0.0 };
-        value = lower + planning.demand.rate(server, video, version);
+        let value = lower + planning.demand.rate(server, video, version);
+        // Under playback, the origin may be quicker than a transcode.
+        if planning.transcode() && planning.leg((server, video, version), server, true).is_some() {
+            lower = value;
+        }
         Item { size: catalog.size(video, version).0, value }
     };
     catalog.versions().map(item).collect()
