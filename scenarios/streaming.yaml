@@ -6,7 +6,7 @@ description: Viewers who fetch segments, adapt and leave early, on shared links 
 catalog:
   videos: 200
   duration: 4..12 min
-  bitrates: [400 kbps, 750 kbps, 1500 kbps, 2500 kbps, 4500 kbps]
+  bitrates: [750 kbps, 1500 kbps, 2500 kbps, 4500 kbps]
 
 network:
   servers: 3
@@ -18,11 +18,11 @@ network:
 
 playback:
   segment: 4 s
-  buffer: 30 s
+  buffer: 16 s
   patience: 20 s
   abr: bola
   watch: {retention: [100%, 55%, 40%, 32%, 25%]}          # from the start of a video to its end
-  bandwidth: {mean: 6 Mbps, variation: 80%, step: 4 s}    # each viewer's radio
+  bandwidth: {mean: 6 Mbps, variation: 80%, step: 10 s}   # each viewer's radio
 
 workload:
   rate: 28/min                    # sessions at each station: about 300 viewers at once

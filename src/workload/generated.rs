@@ -84,13 +84,15 @@ impl Poisson {
         let mut now = self.now;
         let mean_gap_nanos = self.mean_gap_nanos;
         let stations = &self.stations;
-        batch.resize(batch.len() + count, Arrival::default());
-        let first = batch.len() - count;
-        for arrival in &mut batch[first..] {
+        batch.extend((0..count).map(|_| {
             let gap: f64 = Exp1.sample(&mut draws);
             now = now + Time((gap * mean_gap_nanos + 0.5) as i64 as u64);
-            (arrival.time, arrival.station) = (now, StationId::new(stations.draw(&mut draws)));
-        }
+            Arrival {
+                time: now,
+                station: StationId::new(stations.draw(&mut draws)),
+                ..Arrival::default()
+            }
+        }));
         (self.arrival_draws, self.now) = (draws, now);
     }
 

@@ -8,6 +8,8 @@ use crate::model::{Rank, Request, Stream};
 use crate::policy::{Evicting, Keeping, Policy, Setup};
 use crate::state::State;
 
+// A tag of its own is read in one instruction, three times a request.
+#[repr(u8)]
 pub(super) enum CacheManager {
     Evictions(Evictions),
     Curator(Curating),

@@ -2,7 +2,6 @@
 
 use super::Players;
 use super::blame::Trail;
-use super::sharing::{Mark, Transfer};
 use super::timers::{Due, Owner, Phase};
 use crate::engine::{Listener, Pending};
 use crate::error::Result;
@@ -15,8 +14,8 @@ enum Stage {
     /// It has joined a fetch at a peer, whose first byte is still to come.
     Following,
     Latency,
-    Transfer(Option<Transfer>),
-    Transcode(ServerId, Mark),
+    Transfer,
+    Transcode(ServerId),
     /// Its own transfer is done, but it cannot overtake the fetch that it has joined.
     Trailing,
 }
@@ -124,9 +123,9 @@ impl Players {
                 }
                 self.start_transfer(slot, listener);
             }
-            Stage::Transfer(_) => self.end_transfer(slot, listener),
-            Stage::Transcode(server, mark) => {
-                self.end_transcode(slot, server, mark, listener);
+            Stage::Transfer => self.end_transfer(slot, listener),
+            Stage::Transcode(server) => {
+                self.end_transcode(slot, server, listener);
                 if outcome == Outcome::PeerTranscode {
                     self.start_latency(slot);
                 } else {
@@ -148,17 +147,17 @@ impl Players {
     fn start_transfer(&mut self, slot: u32, listener: &mut impl Listener) {
         let fetch = &mut self.fetches[slot as usize];
         let bytes = fetch.stream.delivery.moved_bytes;
-        let transfer = self.backhaul.start(self.now, fetch.route, slot, bytes.0 as f64 * 8.0);
-        fetch.stage = Stage::Transfer(transfer);
+        let takes_time = self.backhaul.start(self.now, fetch.route, slot, bytes.0 as f64 * 8.0);
+        fetch.stage = Stage::Transfer;
         let links = self.backhaul.links(fetch.route);
         self.edge.state.count_transfer(links, 1);
-        if transfer.is_none() {
+        if !takes_time {
             links
                 .iter()
                 .for_each(|&link| listener.on_traffic(self.now, link, Traffic::Burst(bytes)));
         }
         self.report(slot, FetchStep::TransferStart, listener);
-        if transfer.is_none() {
+        if !takes_time {
             self.end_transfer(slot, listener);
         }
     }
@@ -185,21 +184,15 @@ impl Players {
         let Fetch { stream, stage, trail, .. } = &mut self.fetches[slot as usize];
         let server = stream.delivery.transcoder.unwrap_or(stream.request.home);
         let length = stream.ends - stream.request.time;
-        let mark = self.transcoders.start(self.now, server, slot, stream.delivery.cost, length);
-        *stage = Stage::Transcode(server, mark);
+        self.transcoders.start(self.now, server, slot, stream.delivery.cost, length);
+        *stage = Stage::Transcode(server);
         trail.transcode = Some((server, self.now, Time::NEVER));
         self.report(slot, FetchStep::TranscodeStart, listener);
     }
 
-    fn end_transcode(
-        &mut self,
-        slot: u32,
-        server: ServerId,
-        mark: Mark,
-        listener: &mut impl Listener,
-    ) {
+    fn end_transcode(&mut self, slot: u32, server: ServerId, listener: &mut impl Listener) {
         let Fetch { stream, trail, .. } = &mut self.fetches[slot as usize];
-        self.transcoders.stop(self.now, server, slot, stream.delivery.cost, mark);
+        self.transcoders.stop(self.now, server, slot, stream.delivery.cost);
         self.edge.state.release(stream);
         trail.transcode = trail.transcode.map(|(server, start, _)| (server, start, self.now));
         self.report(slot, FetchStep::TranscodeEnd, listener);

@@ -3,6 +3,7 @@
 
 mod blame;
 mod fetches;
+mod heap;
 mod in_flight;
 mod requests;
 mod sharing;
@@ -88,69 +89,91 @@ impl Players {
         })
     }
 
+    #[inline(never)]
     pub fn advance(
         &mut self,
         inputs: &mut Inputs,
         listener: &mut impl Listener,
         pauses: bool,
     ) -> Result<Halt> {
-        for _ in 0..BATCH {
-            match self.pending.take() {
-                Some((Pending::Serve(request), viewer)) => self.serve(viewer, request, listener),
-                Some((Pending::Store(stream), fetch)) => self.commit(fetch, &stream, listener)?,
-                None if self.step(inputs, listener)? => {}
-                None => return Ok(Halt::End),
+        let mut steps = 0;
+        while steps < BATCH {
+            self.resume(listener)?;
+            let (next_input, is_change) = self.next_input(inputs, listener)?;
+            loop {
+                steps += 1;
+                let (due, owner) = self.timers.first();
+                if due.min(next_input).time() > self.now && !self.is_settled() {
+                    self.settle(listener);
+                    continue;
+                }
+                if due >= next_input {
+                    break;
+                }
+                self.now = due.time();
+                self.on_timer(due, owner, listener)?;
+                if let Some((pending, _)) = &self.pending {
+                    if pauses && let Some(decision) = self.decision(pending) {
+                        return Ok(Halt::Decision(decision));
+                    }
+                    self.resume(listener)?;
+                }
+                if steps >= BATCH {
+                    return Ok(Halt::Batch);
+                }
             }
-            match self.pending.as_ref().filter(|_| pauses) {
-                Some((Pending::Serve(request), _)) if self.joinable_at_home(request).is_none() => {
-                    return Ok(Halt::Decision(Decision::Serve));
-                }
-                Some((Pending::Store(stream), _)) if self.edge.has_storing_to_decide(stream) => {
-                    return Ok(Halt::Decision(Decision::Store));
-                }
-                _ => {}
+            if next_input == Due::NEVER {
+                return if self.viewers.is_empty() { Ok(Halt::End) } else { Err(endless()) };
+            }
+            self.now = next_input.time();
+            if is_change {
+                inputs.schedule.apply(&mut self.edge, listener)?;
+            } else {
+                self.begin_session(inputs.feed.take_session(), listener)?;
             }
         }
         Ok(Halt::Batch)
     }
 
-    /// Does the next thing that is due. False when nothing is left.
-    #[inline]
-    fn step(
+    /// When the next session or change is due, and whether it is a change. After the last session it
+    /// closes the window.
+    fn next_input(
         &mut self,
         Inputs { feed, schedule }: &mut Inputs,
         listener: &mut impl Listener,
-    ) -> Result<bool> {
-        let next_arrival = feed.next_time()?;
-        // A new session has the highest id, so it comes last at its instant.
-        let arrival =
-            next_arrival.map_or(Due::NEVER, |time| Due::new(time, Phase::Request, Due::LAST_ID));
-        let change = Some(schedule.next_time())
-            .filter(|&time| time <= next_arrival.unwrap_or(Time::ZERO))
-            .map_or(Due::NEVER, |time| Due::new(time, Phase::Change, 0));
-        if next_arrival.is_none() && change == Due::NEVER && !self.is_closed {
-            self.is_closed = true;
+    ) -> Result<(Due, bool)> {
+        let arrival = feed.next_time()?;
+        if schedule.next_time() <= arrival.unwrap_or(Time::ZERO) {
+            return Ok((Due::new(schedule.next_time(), Phase::Change, 0), true));
+        }
+        if arrival.is_none() && !std::mem::replace(&mut self.is_closed, true) {
             listener.on_event(self.now, &Event::Close, &self.edge.state);
         }
-        let timer = self.timers.first();
-        let due = timer.map_or(Due::NEVER, |(due, _)| due).min(arrival).min(change);
-        if due.time() > self.now && !self.is_settled() {
-            self.settle(listener);
-            return Ok(true);
-        }
-        if due == Due::NEVER {
-            return if self.viewers.is_empty() { Ok(false) } else { Err(endless()) };
-        }
-        self.now = due.time();
-        match timer {
-            Some((timer, owner)) if timer == due => self.on_timer(due, owner, listener)?,
-            _ if change == due => schedule.apply(&mut self.edge, listener)?,
-            _ => {
-                let session = feed.take_session();
-                self.begin_session(session, listener)?;
+        // A new session has the highest id, so it comes last at its instant.
+        Ok((arrival.map_or(Due::NEVER, |time| Due::new(time, Phase::Request, Due::LAST_ID)), false))
+    }
+
+    /// What a caller may decide here, if anything.
+    fn decision(&self, pending: &Pending) -> Option<Decision> {
+        match pending {
+            Pending::Serve(request) => {
+                self.joinable_at_home(request).is_none().then_some(Decision::Serve)
+            }
+            Pending::Store(stream) => {
+                self.edge.has_storing_to_decide(stream).then_some(Decision::Store)
             }
         }
-        Ok(true)
+    }
+
+    /// Goes on from where the run has paused, if it has.
+    #[inline(never)]
+    fn resume(&mut self, listener: &mut impl Listener) -> Result<()> {
+        match self.pending.take() {
+            Some((Pending::Serve(request), viewer)) => self.serve(viewer, request, listener),
+            Some((Pending::Store(stream), fetch)) => self.commit(fetch, &stream, listener)?,
+            None => {}
+        }
+        Ok(())
     }
 
     #[inline]
@@ -161,8 +184,8 @@ impl Players {
             Owner::Viewer(slot) => self.step_viewer(slot, listener)?,
             Owner::Fetch(slot) => self.step_fetch(slot, listener),
             Owner::Radio(slot) => {
-                let session = &self.viewers[slot as usize].session;
-                let radio = || self.playback.bandwidth.at(session, now, self.seed);
+                let viewer = &mut self.viewers[slot as usize];
+                let radio = || viewer.radio(now, &self.playback.bandwidth, self.seed);
                 if self.access.on_radio(now, slot, radio, &mut self.timers) {
                     self.sent(slot);
                 }
@@ -197,10 +220,9 @@ impl Players {
 
     fn settle(&mut self, listener: &mut impl Listener) {
         let now = self.now;
-        let network = self.edge.state.world().network();
         let mut carries = |link, rate| listener.on_traffic(now, link, Traffic::Rate(rate));
         self.access.settle(now, &mut self.timers, &mut carries);
-        self.backhaul.settle(now, network, &mut self.timers, &mut carries);
+        self.backhaul.settle(now, &mut self.timers, &mut carries);
         self.transcoders.settle(now, &mut self.timers);
     }
 }

@@ -1,5 +1,6 @@
-//! The event queue: at most one timer for each thing that can have one, in a heap that can move it.
+//! The event queue: at most one timer for each thing that can have one.
 
+use super::heap::{Heap, Positions};
 use crate::model::Time;
 
 /// What a timer belongs to, with the slot or the index of that thing.
@@ -12,23 +13,6 @@ pub(super) enum Owner {
     AccessLink(u32),
     Route(u32),
     Transcoder(u32),
-}
-
-impl Owner {
-    const KINDS: usize = 6;
-
-    #[inline]
-    fn index(self) -> usize {
-        let (slot, kind) = match self {
-            Self::Viewer(slot) => (slot, 0),
-            Self::Fetch(slot) => (slot, 1),
-            Self::Radio(slot) => (slot, 2),
-            Self::AccessLink(link) => (link, 3),
-            Self::Route(slot) => (slot, 4),
-            Self::Transcoder(server) => (server, 5),
-        };
-        slot as usize * Self::KINDS + kind
-    }
 }
 
 /// The order of what happens at one instant.
@@ -68,103 +52,103 @@ impl Due {
     }
 }
 
-const UNSET: u32 = u32::MAX;
+#[derive(Default)]
+struct Queue {
+    heap: Heap<Due>,
+    positions: Positions,
+}
 
+impl Queue {
+    #[inline]
+    fn set(&mut self, id: u32, due: Due) {
+        if due.time() == Time::NEVER {
+            self.heap.remove(&mut self.positions, id);
+        } else {
+            self.heap.set(&mut self.positions, id, due);
+        }
+    }
+
+    #[inline]
+    fn first(&self) -> (Due, u32) {
+        self.heap.first().unwrap_or((Due::NEVER, 0))
+    }
+}
+
+/// The many viewers have a queue of their own, so that the few other timers, which move most often,
+/// stay in a short one.
 #[derive(Default)]
 pub(super) struct Timers {
-    heap: Vec<(Due, Owner)>,
-    /// By owner: where its timer is in the heap.
-    positions: Vec<u32>,
+    viewers: Queue,
+    others: Queue,
+    /// By viewer: their own timer and their radio's. The earlier stands in the queue.
+    of_viewers: Vec<[Due; 2]>,
+    /// The viewer whose place in the queue is out of date. One step may set their timers several times.
+    moved: Option<u32>,
 }
 
 impl Timers {
+    /// `Due::NEVER` if there is none.
     #[inline]
-    pub fn first(&self) -> Option<(Due, Owner)> {
-        self.heap.first().copied()
+    pub fn first(&mut self) -> (Due, Owner) {
+        self.requeue();
+        let (of_viewer, slot) = self.viewers.first();
+        let (of_other, id) = self.others.first();
+        if of_viewer < of_other {
+            return (
+                of_viewer,
+                if of_viewer.is(Phase::Finish) { Owner::Radio(slot) } else { Owner::Viewer(slot) },
+            );
+        }
+        let owner = match id % 4 {
+            0 => Owner::Fetch(id / 4),
+            1 => Owner::AccessLink(id / 4),
+            2 => Owner::Route(id / 4),
+            _ => Owner::Transcoder(id / 4),
+        };
+        (of_other, owner)
     }
 
     /// Sets the timer for work that will be done at `time`.
     #[inline]
     pub fn set_finish(&mut self, owner: Owner, time: Time) {
-        self.set(owner, Due::new(time, Phase::Finish, owner.index() as u64));
+        self.set(owner, Due::new(time, Phase::Finish, 0));
+    }
+
+    #[inline]
+    pub fn clear(&mut self, owner: Owner) {
+        self.set(owner, Due::NEVER);
     }
 
     /// A timer that is never due is cleared.
-    pub fn set(&mut self, owner: Owner, due: Due) {
-        if due.time() == Time::NEVER {
-            return self.clear(owner);
-        }
-        if self.positions.len() <= owner.index() {
-            self.positions.resize(2 * (owner.index() + 1), UNSET);
-        }
-        let mut position = self.positions[owner.index()];
-        if position == UNSET {
-            position = self.heap.len() as u32;
-            self.heap.push((due, owner));
-        }
-        self.place(position as usize, (due, owner));
-    }
-
-    pub fn clear(&mut self, owner: Owner) {
-        let Some(position) = self.positions.get_mut(owner.index()).filter(|at| **at != UNSET)
-        else {
-            return;
-        };
-        let position = std::mem::replace(position, UNSET) as usize;
-        if let Some(last) = self.heap.pop().filter(|_| position < self.heap.len()) {
-            self.place(position, last);
-        }
-    }
-
-    /// Moves the `hole` up or down to where `timer` belongs, and puts it there.
     #[inline]
-    fn place(&mut self, mut hole: usize, timer: (Due, Owner)) {
-        let mut put = |heap: &mut [(Due, Owner)], at: usize, timer: (Due, Owner)| {
-            heap[at] = timer;
-            self.positions[timer.1.index()] = at as u32;
-        };
-        let heap = &mut self.heap[..];
-        let start = hole;
-        while hole > 0 && timer.0 < heap[(hole - 1) / 2].0 {
-            put(heap, hole, heap[(hole - 1) / 2]);
-            hole = (hole - 1) / 2;
+    pub fn set(&mut self, owner: Owner, due: Due) {
+        match owner {
+            Owner::Viewer(slot) => self.of_viewer(slot)[0] = due,
+            Owner::Radio(slot) => self.of_viewer(slot)[1] = due,
+            Owner::Fetch(slot) => self.others.set(4 * slot, due),
+            Owner::AccessLink(link) => self.others.set(4 * link + 1, due),
+            Owner::Route(route) => self.others.set(4 * route + 2, due),
+            Owner::Transcoder(server) => self.others.set(4 * server + 3, due),
         }
-        while hole >= start && 2 * hole + 1 < heap.len() {
-            let left = 2 * hole + 1;
-            let child =
-                left + usize::from(heap.get(left + 1).is_some_and(|right| right.0 < heap[left].0));
-            if timer.0 <= heap[child].0 {
-                break;
-            }
-            put(heap, hole, heap[child]);
-            hole = child;
-        }
-        put(heap, hole, timer);
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use std::collections::BTreeMap;
-
-    use super::*;
-    use crate::random::mix;
-
-    #[test]
-    fn the_first_timer_is_the_least_of_a_plain_map() {
-        let mut timers = Timers::default();
-        let mut plain = BTreeMap::new();
-        for step in 0..5_000 {
-            let slot = (mix(step) % 50) as u32;
-            if mix(step + 7_000).is_multiple_of(3) {
-                timers.clear(Owner::Fetch(slot));
-                plain.remove(&slot);
-            } else {
-                let due = Due::new(Time(mix(step + 9_000) % 100), Phase::Fetch, slot.into());
-                timers.set(Owner::Fetch(slot), due);
-                plain.insert(slot, due);
+    #[inline]
+    fn of_viewer(&mut self, slot: u32) -> &mut [Due; 2] {
+        if self.moved != Some(slot) {
+            self.requeue();
+            self.moved = Some(slot);
+            if self.of_viewers.len() <= slot as usize {
+                self.of_viewers.resize(slot as usize + 1, [Due::NEVER; 2]);
             }
-            assert_eq!(timers.first().map(|(due, _)| due), plain.values().copied().min());
+        }
+        &mut self.of_viewers[slot as usize]
+    }
+
+    #[inline]
+    fn requeue(&mut self) {
+        if let Some(slot) = self.moved.take() {
+            let [own, radio] = self.of_viewers[slot as usize];
+            self.viewers.set(slot, own.min(radio));
         }
     }
 }

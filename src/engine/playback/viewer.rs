@@ -6,6 +6,8 @@ use super::blame::Trail;
 use super::timers::{Due, Phase};
 use crate::model::{Bitrate, Bytes, ServerId, Session, Time, Version, Viewing};
 use crate::policy::{Abr, Estimator};
+use crate::random::Seed;
+use crate::workload::{Bandwidth, Playback};
 
 /// What the player's timer is set for, unless the viewer leaves first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,11 +53,13 @@ pub(super) struct Viewer {
     fetched: Time,
     /// Of the last segment that was played.
     played_version: Option<(Version, f64)>,
+    /// Their bandwidth as last looked up, and when it changes.
+    radio: (f64, Time),
     pub viewing: Viewing,
 }
 
 impl Viewer {
-    pub fn new(session: Session, abr: Box<dyn Abr>, playback: &crate::workload::Playback) -> Self {
+    pub fn new(session: Session, abr: Box<dyn Abr>, playback: &Playback) -> Self {
         Self {
             session,
             abr,
@@ -68,8 +72,17 @@ impl Viewer {
             empty_at: session.time,
             fetched: Time::ZERO,
             played_version: None,
+            radio: (0.0, Time::ZERO),
             viewing: Viewing::default(),
         }
+    }
+
+    #[inline]
+    pub fn radio(&mut self, now: Time, bandwidth: &Bandwidth, seed: Seed) -> (f64, Time) {
+        if now >= self.radio.1 {
+            self.radio = bandwidth.at(&self.session, now, seed);
+        }
+        self.radio
     }
 
     /// Whether all that they will watch has arrived.

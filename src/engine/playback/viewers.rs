@@ -102,9 +102,10 @@ impl Players {
     }
 
     fn send(&mut self, slot: u32, listener: &mut impl Listener) {
-        let Viewer { session, open, .. } = &mut self.viewers[slot as usize];
+        let viewer = &mut self.viewers[slot as usize];
+        let radio = viewer.radio(self.now, &self.playback.bandwidth, self.seed);
+        let Viewer { session, open, .. } = viewer;
         open.started = Some(self.now);
-        let radio = self.playback.bandwidth.at(session, self.now, self.seed);
         let bits = open.bytes.0 as f64 * 8.0;
         if self.access.start(self.now, (slot, session.station), bits, radio, &mut self.timers) {
             return self.arm(slot);

@@ -8,7 +8,7 @@ use offers::Recommender;
 use redirects::Redirector;
 use streams::OpenStreams;
 
-use super::{Decision, Edge, Halt, Inputs, Listener, Pending};
+use super::{Decision, Edge, Feed, Halt, Inputs, Listener, Pending};
 use crate::error::Result;
 use crate::model::{Event, Outcome, Request, Served, Stream, Time};
 use crate::policy::{Policy, Scheduling, Setup};
@@ -60,17 +60,31 @@ impl WholeVideos {
             self.finish(listener);
             return Ok(Halt::End);
         }
-        let next_change = schedule.next_time();
-        while let Some(request) = feed.take_before(next_change, self.edge.state.world().network()) {
+        if pauses
+            && let Some(request) = feed.take_before(Time::NEVER, self.edge.state.world().network())
+        {
+            self.end_streams(request.time, listener);
+            return self.pause_at(request, listener);
+        }
+        self.serve_batch(feed, schedule.next_time(), listener).map(|()| Halt::Batch)
+    }
+
+    /// The loop over requests. It stays a function of its own, so that the compiler knows its
+    /// arguments to be apart and keeps them in registers.
+    #[inline(never)]
+    fn serve_batch(
+        &mut self,
+        feed: &mut Feed,
+        until: Time,
+        listener: &mut impl Listener,
+    ) -> Result<()> {
+        while let Some(request) = feed.take_before(until, self.edge.state.world().network()) {
             self.end_streams_inline(request.time, listener);
-            if pauses {
-                return self.pause_at(request, listener);
-            }
             let mut stream = self.edge.state.world().stream(request, request.video);
             self.serve(&mut stream, listener);
             self.commit(&stream, listener)?;
         }
-        Ok(Halt::Batch)
+        Ok(())
     }
 
     #[cold]
@@ -160,7 +174,7 @@ impl WholeVideos {
     #[inline(always)]
     fn end_streams_inline(&mut self, time: Time, listener: &mut impl Listener) {
         let state = &mut self.edge.state;
-        while let Some(stream) = self.streams.first().filter(|stream| stream.ends <= time) {
+        while let Some(stream) = self.streams.due(time) {
             let request = stream.request.id;
             let ends = stream.ends;
             state.release(stream);

@@ -5,8 +5,9 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use crate::model::{Stream, Time};
 
-#[derive(Default)]
 pub(super) struct OpenStreams {
+    /// When the first ends, which spares most looks at the queues.
+    next_end: Time,
     /// Those that end after all before them, as all do when videos are equally long. They need no heap.
     in_order: VecDeque<Stream>,
     /// The end, the request and the slot of each other one. All end before the last of the above.
@@ -15,9 +16,22 @@ pub(super) struct OpenStreams {
     free: Vec<usize>,
 }
 
+impl Default for OpenStreams {
+    fn default() -> Self {
+        Self {
+            next_end: Time::NEVER,
+            in_order: VecDeque::new(),
+            out_of_order: BinaryHeap::new(),
+            slots: Vec::new(),
+            free: Vec::new(),
+        }
+    }
+}
+
 impl OpenStreams {
     #[inline(always)]
     pub fn open(&mut self, stream: &Stream) {
+        self.next_end = self.next_end.min(stream.ends);
         if self.in_order.back().is_none_or(|last| last.ends <= stream.ends) {
             self.in_order.push_back(*stream);
         } else {
@@ -49,8 +63,23 @@ impl OpenStreams {
         Some(self.slot_before(first).map_or(first, |slot| &self.slots[slot]))
     }
 
+    /// The next to end, if that is by `time`.
+    #[inline(always)]
+    pub fn due(&self, time: Time) -> Option<&Stream> {
+        if self.next_end > time { None } else { self.first() }
+    }
+
     #[inline(always)]
     pub fn remove_first(&mut self) {
+        if self.out_of_order.is_empty() {
+            self.in_order.pop_front();
+            self.next_end = self.in_order.front().map_or(Time::NEVER, |next| next.ends);
+        } else {
+            self.remove_first_of_both();
+        }
+    }
+
+    fn remove_first_of_both(&mut self) {
         match self.in_order.front().and_then(|first| self.slot_before(first)) {
             Some(slot) => {
                 self.out_of_order.pop();
@@ -58,6 +87,7 @@ impl OpenStreams {
             }
             None => _ = self.in_order.pop_front(),
         }
+        self.next_end = self.first().map_or(Time::NEVER, |next| next.ends);
     }
 
     pub fn of_request(&mut self, id: u64) -> Option<&mut Stream> {

@@ -12,16 +12,19 @@ const PLAYING_UTILITY: f64 = 5.0;
 
 #[derive(Default)]
 pub(super) struct Bola {
-    /// By version: the buffer in seconds at which it stops being worth fetching.
-    thresholds: Vec<f64>,
+    /// By version: the buffer in seconds at which it stops being worth fetching, and its bitrate.
+    thresholds: Vec<(f64, f64)>,
 }
 
-fn thresholds(player: &Player<'_>) -> Vec<f64> {
+fn thresholds(player: &Player<'_>) -> Vec<(f64, f64)> {
     let lowest = player.bitrate(player.lowest()).0 as f64;
     let utility = |version| libm::log(player.bitrate(version).0 as f64 / lowest) + PLAYING_UTILITY;
     let top = player.versions().next_back().map_or(PLAYING_UTILITY, utility);
     let room = (player.capacity() - player.segment_length()).seconds();
-    player.versions().map(|version| room * utility(version) / top).collect()
+    player
+        .versions()
+        .map(|version| (room * utility(version) / top, player.bitrate(version).0 as f64))
+        .collect()
 }
 
 impl Abr for Bola {
@@ -31,12 +34,14 @@ impl Abr for Bola {
             return player.lowest();
         };
         let buffered = player.buffered().seconds();
-        let score = |version: Version| {
-            (self.thresholds[version.index()] - buffered) / player.bitrate(version).0 as f64
-        };
-        // Of equal scores the last is taken, which is the lowest version.
-        let scored = player.versions().rev().map(|version| (version, score(version)));
-        let best = scored.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(last, |(version, _)| version);
+        let mut best = (f64::NEG_INFINITY, 0);
+        for (version, (threshold, bitrate)) in self.thresholds.iter().enumerate() {
+            let score = (threshold - buffered) / bitrate;
+            if score > best.0 {
+                best = (score, version);
+            }
+        }
+        let best = Version::new(best.1);
         if best <= last {
             return best;
         }

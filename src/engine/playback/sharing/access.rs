@@ -4,10 +4,11 @@
 //! limit, and the rest share a pool at the level. A change moves only those that the level passes,
 //! so it costs O(log transfers).
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
 
 use super::Unsettled;
-use super::pool::{Mark, Pool, finish_time};
+use super::pool::{Pool, finish_time};
+use crate::engine::playback::heap::{Heap, Positions};
 use crate::engine::playback::timers::{Owner, Timers};
 use crate::model::{LinkId, Network, StationId, Time};
 
@@ -15,7 +16,7 @@ use crate::model::{LinkId, Network, StationId, Time};
 enum Pace {
     /// At its own limit, with these bits left when it last changed.
     Own(f64),
-    Shared(Mark),
+    Shared,
 }
 
 /// The transfer of the viewer in the same slot.
@@ -30,15 +31,11 @@ struct Flow {
 }
 
 impl Flow {
-    fn key(&self, slot: u32) -> (u64, u32) {
-        (self.limit.to_bits(), slot)
-    }
-
     /// When it is done, if it keeps its own pace.
     fn own_finish(&self) -> Time {
         match self.pace {
             Pace::Own(left) => finish_time(self.since, left, self.limit),
-            Pace::Shared(_) => Time::NEVER,
+            Pace::Shared => Time::NEVER,
         }
     }
 }
@@ -50,9 +47,10 @@ struct Link {
     /// The sum of the limits of those at their own pace, and their number.
     own_rate: f64,
     own_count: usize,
-    /// Each side of the level, by limit. A link without a capacity needs neither.
-    own: BTreeSet<(u64, u32)>,
-    shared: BTreeSet<(u64, u32)>,
+    /// Each side of the level, by the bits of the limit, nearest first. A link without a capacity
+    /// needs neither.
+    own: Heap<Reverse<u64>>,
+    shared: Heap<u64>,
     pool: Pool,
 }
 
@@ -68,6 +66,9 @@ pub(in crate::engine::playback) struct AccessLinks {
     flows: Vec<Option<Flow>>,
     /// By viewer: how long their latest transfer has been held back by others.
     held_back: Vec<Time>,
+    /// In the heaps by limit, and in the pools.
+    by_limit: Positions,
+    in_pools: Positions,
     unsettled: Unsettled,
 }
 
@@ -78,14 +79,16 @@ impl AccessLinks {
             rate: link.rate.or_infinite(),
             own_rate: 0.0,
             own_count: 0,
-            own: BTreeSet::new(),
-            shared: BTreeSet::new(),
+            own: Heap::default(),
+            shared: Heap::default(),
             pool: Pool::default(),
         });
         Self {
             links: links.collect(),
             flows: Vec::new(),
             held_back: Vec::new(),
+            by_limit: Positions::default(),
+            in_pools: Positions::default(),
             unsettled: Unsettled::default(),
         }
     }
@@ -181,13 +184,14 @@ impl AccessLinks {
     ) {
         let link = &mut self.links[flow.link as usize];
         let pace = if shares {
-            link.shared.insert(flow.key(slot));
-            Pace::Shared(link.pool.add(now, slot, left))
+            link.shared.set(&mut self.by_limit, slot, flow.limit.to_bits());
+            link.pool.add(now, &mut self.in_pools, slot, left);
+            Pace::Shared
         } else {
             link.own_rate += flow.limit;
             link.own_count += 1;
             if link.capacity < f64::INFINITY {
-                link.own.insert(flow.key(slot));
+                link.own.set(&mut self.by_limit, slot, Reverse(flow.limit.to_bits()));
             }
             Pace::Own(left)
         };
@@ -204,17 +208,17 @@ impl AccessLinks {
         self.unsettled.add(flow.link);
         let left = match flow.pace {
             Pace::Own(left) => {
-                link.own.remove(&flow.key(slot));
+                link.own.remove(&mut self.by_limit, slot);
                 link.own_count -= 1;
                 // Rounding must not pile up over a long run.
                 link.own_rate = if link.own_count == 0 { 0.0 } else { link.own_rate - flow.limit };
                 (left - flow.limit * (now - flow.since).seconds()).max(0.0)
             }
-            Pace::Shared(mark) => {
-                link.shared.remove(&flow.key(slot));
+            Pace::Shared => {
+                link.shared.remove(&mut self.by_limit, slot);
                 let held_back = &mut self.held_back[slot as usize];
                 *held_back = *held_back + (now - flow.since);
-                link.pool.remove(now, slot, mark)
+                link.pool.remove(now, &mut self.in_pools, slot)
             }
         };
         Some((flow, left))
@@ -246,9 +250,11 @@ impl AccessLinks {
     }
 
     /// A transfer that is on the wrong side of the level: in the pool if `is_shared`, or else not.
+    #[inline]
     fn crossing(&self, link: u32, is_shared: bool) -> Option<u32> {
         let link = &self.links[link as usize];
-        let &(limit, slot) = if is_shared { link.shared.first() } else { link.own.last() }?;
+        let own = || link.own.first().map(|(Reverse(limit), slot)| (limit, slot));
+        let (limit, slot) = if is_shared { link.shared.first() } else { own() }?;
         let wanted = f64::from_bits(limit) * link.shared.len() as f64;
         (if is_shared { wanted < link.left() } else { wanted > link.left() }).then_some(slot)
     }

@@ -10,8 +10,7 @@ mod pool;
 mod transcoders;
 
 pub(super) use access::AccessLinks;
-pub(super) use backhaul::{Backhaul, Transfer};
-pub(super) use pool::Mark;
+pub(super) use backhaul::Backhaul;
 pub(super) use transcoders::Transcoders;
 
 /// The indices whose rates are out of date, each once.

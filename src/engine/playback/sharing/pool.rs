@@ -3,13 +3,8 @@
 //! One running total says how far any job would have come. A job is done when that total reaches its
 //! mark, so a new rate costs O(1) however many jobs there are.
 
-use std::collections::BTreeSet;
-
+use crate::engine::playback::heap::{Heap, Positions};
 use crate::model::Time;
-
-/// The total at which a job is done. The bits of numbers from zero up sort as the numbers do.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::engine::playback) struct Mark(u64);
 
 #[derive(Debug, Default)]
 pub(super) struct Pool {
@@ -18,7 +13,8 @@ pub(super) struct Pool {
     total: f64,
     /// When `total` was reached.
     since: Time,
-    jobs: BTreeSet<(Mark, u32)>,
+    /// By mark. The bits of numbers from zero up sort as the numbers do.
+    jobs: Heap<u64>,
 }
 
 /// When `work` that is left at `since` is done, to the nearest nanosecond. Never, at a rate of zero.
@@ -41,7 +37,7 @@ impl Pool {
     #[inline]
     fn catch_up(&mut self, now: Time) {
         // Starting again from zero keeps the total small, and so exact.
-        self.total = if self.jobs.is_empty() {
+        self.total = if self.jobs.len() == 0 {
             0.0
         } else {
             self.total + self.rate * (now - self.since).seconds()
@@ -56,37 +52,35 @@ impl Pool {
     }
 
     #[inline]
-    pub fn add(&mut self, now: Time, job: u32, work: f64) -> Mark {
+    pub fn add(&mut self, now: Time, positions: &mut Positions, job: u32, work: f64) {
         self.catch_up(now);
-        let mark = Mark((self.total + work).to_bits());
-        self.jobs.insert((mark, job));
-        mark
+        self.jobs.set(positions, job, (self.total + work).to_bits());
     }
 
-    /// Gives the work that the job had left.
+    /// Gives the work that the job had left: none, if it was taken out before.
     #[inline]
-    pub fn remove(&mut self, now: Time, job: u32, mark: Mark) -> f64 {
+    pub fn remove(&mut self, now: Time, positions: &mut Positions, job: u32) -> f64 {
         self.catch_up(now);
-        self.jobs.remove(&(mark, job));
-        (f64::from_bits(mark.0) - self.total).max(0.0)
+        let mark = self.jobs.remove(positions, job);
+        mark.map_or(0.0, |mark| (f64::from_bits(mark) - self.total).max(0.0))
     }
 
     #[inline]
     pub fn next_finish(&self) -> Time {
-        self.jobs.first().map_or(Time::NEVER, |(mark, _)| {
-            finish_time(self.since, f64::from_bits(mark.0) - self.total, self.rate)
-        })
+        let finish =
+            |(mark, _)| finish_time(self.since, f64::from_bits(mark) - self.total, self.rate);
+        self.jobs.first().map_or(Time::NEVER, finish)
     }
 
     /// A job that is done by `now`.
     #[inline]
     pub fn first_finished(&self, now: Time) -> Option<u32> {
-        self.jobs.first().filter(|_| self.next_finish() <= now).map(|&(_, job)| job)
+        self.jobs.first().filter(|_| self.next_finish() <= now).map(|(_, job)| job)
     }
 
     /// Takes out such a job.
     #[inline]
-    pub fn pop_finished(&mut self, now: Time) -> Option<u32> {
-        self.first_finished(now).inspect(|_| _ = self.jobs.pop_first())
+    pub fn pop_finished(&mut self, now: Time, positions: &mut Positions) -> Option<u32> {
+        self.first_finished(now).inspect(|&job| _ = self.jobs.remove(positions, job))
     }
 }

@@ -1,7 +1,8 @@
 //! The running transcodes of each server, which share its budget.
 
 use super::Unsettled;
-use super::pool::{Mark, Pool};
+use super::pool::Pool;
+use crate::engine::playback::heap::Positions;
 use crate::engine::playback::timers::{Owner, Timers};
 use crate::model::{Network, ServerId, Time};
 
@@ -17,6 +18,7 @@ struct Transcoder {
 pub(in crate::engine::playback) struct Transcoders {
     servers: Vec<Transcoder>,
     top_speed: f64,
+    positions: Positions,
     unsettled: Unsettled,
 }
 
@@ -27,35 +29,33 @@ impl Transcoders {
             cost: 0,
             pool: Pool::default(),
         });
-        Self { servers: servers.collect(), top_speed, unsettled: Unsettled::default() }
+        Self {
+            servers: servers.collect(),
+            top_speed,
+            positions: Positions::default(),
+            unsettled: Unsettled::default(),
+        }
     }
 
-    pub fn start(
-        &mut self,
-        now: Time,
-        server: ServerId,
-        fetch: u32,
-        cost: u64,
-        length: Time,
-    ) -> Mark {
+    pub fn start(&mut self, now: Time, server: ServerId, fetch: u32, cost: u64, length: Time) {
         self.unsettled.add(server.0.into());
         let transcoder = &mut self.servers[server.index()];
         transcoder.cost += cost;
-        transcoder.pool.add(now, fetch, length.seconds())
+        transcoder.pool.add(now, &mut self.positions, fetch, length.seconds());
     }
 
     /// A fetch whose transcode is done. It slows the others until it is told to `stop`.
     pub fn pop_finished(&mut self, now: Time, server: u32) -> Option<u32> {
         self.unsettled.add(server);
-        self.servers[server as usize].pool.pop_finished(now)
+        self.servers[server as usize].pool.pop_finished(now, &mut self.positions)
     }
 
     /// Ends a transcode, done or not.
-    pub fn stop(&mut self, now: Time, server: ServerId, fetch: u32, cost: u64, mark: Mark) {
+    pub fn stop(&mut self, now: Time, server: ServerId, fetch: u32, cost: u64) {
         self.unsettled.add(server.0.into());
         let transcoder = &mut self.servers[server.index()];
         transcoder.cost -= cost;
-        transcoder.pool.remove(now, fetch, mark);
+        transcoder.pool.remove(now, &mut self.positions, fetch);
     }
 
     pub fn is_settled(&self) -> bool {
