@@ -13,7 +13,7 @@ use crate::model::{BandwidthLog, Bitrate, Time, quantity};
 pub(crate) const COLUMNS: &[Column] = &[
     Column::required(&["time", "timestamp", "t", "seconds"], ColumnType::Quantity(&quantity::TIME)),
     Column::required(
-        &["rate", "bandwidth", "throughput", "bitrate", "speed", "mbps"],
+        &["rate", "bandwidth", "throughput", "bitrate", "speed", "mbps", "kbps"],
         ColumnType::Quantity(&quantity::BITRATE),
     ),
 ];
@@ -140,8 +140,8 @@ fn from_table(
     let mut before = None;
     while table.advance()? {
         let time = Time(table.scaled(TIME, time_unit)?);
-        let rate = checked_rate(table.real(RATE)? * rate_unit as f64)
-            .map_err(|error| table.blame(RATE, error))?;
+        let rate =
+            checked_rate(rate(&table, rate_unit)?).map_err(|error| table.blame(RATE, error))?;
         match before.replace(time) {
             Some(before) if time < before => {
                 return Err(table.error("this time is earlier than the row above").help(
@@ -154,6 +154,14 @@ fn from_table(
     }
     warnings.extend(table.warnings());
     Ok(log)
+}
+
+/// In bits a second. A bare number keeps its fractions of a bit, and counts `unit` each.
+fn rate(table: &Table, unit: u64) -> Result<f64> {
+    table.real(RATE).map(|number| number * unit as f64).or_else(|error| {
+        let with_unit = table.quantity(RATE, table.cell(RATE), &quantity::BITRATE, unit);
+        with_unit.map(|rate| rate as f64).map_err(|_| error)
+    })
 }
 
 /// A table of just two columns needs no header.

@@ -176,16 +176,10 @@ pub(super) fn push_genres(genres: &mut Genres, cell: &str) -> Result<()> {
 }
 
 fn duration(table: &Table) -> Result<Option<Time>> {
-    let cell = table.cell(DURATION);
-    if cell.is_empty() {
+    if table.cell(DURATION).is_empty() {
         return Ok(None);
     }
-    let unit = table.unit(DURATION).unwrap_or(Time::SECOND.0);
-    let nanos = clock_length(cell)
-        .map_or_else(|| table.quantity(DURATION, cell, &quantity::TIME, unit), Ok)?;
-    limits::YEARS
-        .check(nanos.div_ceil(Time::YEAR.0))
-        .map_err(|error| table.blame(DURATION, error))?;
+    let Time(nanos) = table.length(DURATION)?;
     if nanos == 0 {
         return Err(table.blame(
             DURATION,
@@ -193,13 +187,6 @@ fn duration(table: &Table) -> Result<Option<Time>> {
         ));
     }
     Ok(Some(Time(nanos)))
-}
-
-/// The nanoseconds in `1:30:00` or `PT1H30M`. `1:30` could be either hours or minutes.
-fn clock_length(cell: &str) -> Option<u64> {
-    let is_clear = cell.starts_with("PT") || cell.matches(':').count() == 2;
-    let length: jiff::SignedDuration = is_clear.then(|| cell.parse().ok())??;
-    length.as_nanos().try_into().ok()
 }
 
 fn weight(table: &Table, is_count: bool) -> Result<f64> {

@@ -7,10 +7,11 @@ use super::recording::{Recording, Senders};
 use super::segments::{self, Repeats};
 use super::spool::{Record, SpoolWriter};
 use super::times::Times;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::source::Reader;
 use crate::input::table::Table;
-use crate::model::{Bytes, Time, quantity};
+use crate::model::{Bytes, Time};
+use crate::text::quoted;
 
 pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
     let mut table = clock::open(file, reader)?;
@@ -20,6 +21,11 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
     }
     if !file.reads_watched {
         table.leave_out(WATCHED);
+    }
+    if let Some(header) = table.header(WATCHED).filter(|header| header.contains('%')) {
+        return Err(Error::bad_input(format!("{} is a share, not a time watched", quoted(header)))
+            .in_file(&file.table.path)
+            .help("give the seconds watched, or leave it out with `columns: {watched: none}`"));
     }
     let mut watched = table.has(WATCHED).then(SpoolWriter::new);
     let sender_column = [STATION, CLIENT].into_iter().find(|&column| table.has(column));
@@ -50,6 +56,13 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
     recording.columns = table.columns_taken().collect();
     recording.usage = table.usage();
     recording.warnings.extend(date_warning);
+    if watched_looks_like_shares(&table) {
+        recording.warnings.push(format!(
+            "{}: took `watched` for seconds, but its first rows are all from 0 to 1, as shares or flags would be; \
+             give seconds, or put the unit in its header",
+            path.display()
+        ));
+    }
     if recording.epoch == Time::ZERO {
         recording.warnings.extend(clock::warning(file, &table, recording.span));
     }
@@ -71,6 +84,13 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
     Ok(recording)
 }
 
+fn watched_looks_like_shares(table: &Table) -> bool {
+    let position = table.position(WATCHED).filter(|_| table.unit(WATCHED).is_none());
+    let is_share = |cell: &str| table.real_in(WATCHED, cell).is_ok_and(|number| number <= 1.0);
+    let is_positive = |cell: &str| table.real_in(WATCHED, cell).is_ok_and(|number| number > 0.0);
+    position.is_some_and(|at| table.sample(at).all(is_share) && table.sample(at).any(is_positive))
+}
+
 fn read_rows(
     table: &mut Table,
     sender_column: Option<usize>,
@@ -80,7 +100,6 @@ fn read_rows(
     batcher: &mut Batcher,
 ) -> Result<()> {
     let size_unit = table.unit(BYTES).unwrap_or(1);
-    let watched_unit = table.unit(WATCHED).unwrap_or(Time::SECOND.0);
     while table.advance()? {
         let line = table.line();
         let time = times.read(table)?;
@@ -105,11 +124,8 @@ fn read_rows(
             }
         }
         if let Some(watched) = &mut watched {
-            let nanos =
-                table.quantity(WATCHED, table.filled(WATCHED)?, &quantity::TIME, watched_unit)?;
-            let years = crate::limits::YEARS.check(nanos.div_ceil(Time::YEAR.0));
-            years.map_err(|error| table.blame(WATCHED, error))?;
-            watched.push(Record { time: Time(nanos), video: 0, sender: 0, version: 0 })?;
+            let time = table.length(WATCHED)?;
+            watched.push(Record { time, video: 0, sender: 0, version: 0 })?;
         }
         let video = match table.bare_number(VIDEO) {
             Some(number) => Id::Number(number),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Setting;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::{Movie, Time, quantity};
+use crate::model::{Bitrate, Movie, Time, quantity};
 use crate::policy::Part;
 use crate::policy::abr::{ABRS, Abr};
 use crate::scenario::field::Field;
@@ -178,6 +178,24 @@ fn movie(
             "the movie's segments last {own}, and their sizes are taken for segments of {segment}; \
              set `playback.segment` to {own}"
         )));
+    } else if let Some(mismatch) = mismatch(&movie, segment, &setting.catalog.ladder) {
+        warnings.push(field.warning(&mismatch));
     }
     Ok(movie)
+}
+
+/// Rules and metrics go by the catalog's bitrates, so sizes far from those mislead both.
+fn mismatch(movie: &Movie, segment: Time, ladder: &[Bitrate]) -> Option<String> {
+    let seconds = movie.bits.len() as f64 * segment.seconds();
+    ladder.iter().enumerate().find_map(|(index, nominal)| {
+        let real = movie.bits.iter().map(|row| row[index] as f64).sum::<f64>() / seconds;
+        (!(0.5..=2.0).contains(&(real / nominal.0 as f64))).then(|| {
+            format!(
+                "version {} of the movie averages {}, and the catalog says {nominal}; \
+                 list the movie's `bitrates_kbps` in `catalog.bitrates`",
+                index + 1,
+                Bitrate(real.round() as u64)
+            )
+        })
+    })
 }

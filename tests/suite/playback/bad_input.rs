@@ -100,6 +100,34 @@ fn the_keys_of_playback_are_named_as_unused_without_it() {
 }
 
 #[test]
+fn shares_watched_do_not_pass_for_seconds() {
+    let sandbox = Sandbox::new();
+    let args = ["check", "streaming", "--set=network.servers=1", "--set=workload={trace: s.csv}"];
+    sandbox.write("s.csv", "time,video,watched (%)\n1,1,30\n2,2,45\n");
+    sandbox.assert_refused(&args, &["s.csv", "watched (%)", "is a share"]);
+    for (header, last, warns) in
+        [("watched", "1", true), ("watched", "8", false), ("watched (min)", "1", false)]
+    {
+        sandbox.write("s.csv", format!("time,video,{header}\n1,1,0.3\n2,2,{last}\n"));
+        let checked = sandbox.mecsim(&args);
+        assert_eq!(checked.status, Some(0), "{}", checked.stderr);
+        assert_eq!(checked.stderr.contains("from 0 to 1"), warns, "{header}, {last}");
+    }
+}
+
+#[test]
+fn a_movie_of_another_ladder_is_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("movie.json", r#"{"segment_sizes_bits": [[3e6, 9e6], [5e6, 7e6]]}"#);
+    let check = |ladder: &str| {
+        let ladder = format!("--set=catalog.bitrates={ladder}");
+        sandbox.mecsim(&["check", "streaming", "--set=playback.sizes=movie.json", &ladder]).stderr
+    };
+    assert_eq!(check("[1 Mbps, 2.5 Mbps]"), "");
+    assert_mentions(&check("[1 Mbps, 8 Mbps]"), &["version 2", "averages 2 Mbps", "8 Mbps"]);
+}
+
+#[test]
 fn the_built_in_scenarios_are_sound() {
     for name in ["streaming", "live"] {
         let checked = Sandbox::new().mecsim(&["check", name]);

@@ -103,6 +103,8 @@ fn a_bandwidth_table_means_the_same_however_it_is_saved() {
         ("10 7\n11.5 2\n14 0\n", None),
         ("\u{feff}Time;Throughput\r\n10;7\r\n11,5;2\r\n\r\n14;0\r\n", None),
         ("time (ms),rate (kbps)\n0,0\n1500,2000\n4000,0\n", None),
+        ("time,kbps\n0,0\n1.5,2000\n4,0\n", None),
+        ("time,rate\n0,1 Mbps\n1.5,2000 kbps\n4,0\n", None),
         ("0\t1\n1.5\t2000\n4\t0\n", Some("kbps")),
     ];
     for (log, unit) in logs {
@@ -128,6 +130,16 @@ fn watched_follows_its_row_when_a_trace_is_sorted() {
         ["0.0", "420.0", "30.0"]
     );
     assert_eq!(metric(&sandbox.runs(&args)[0], "played_s"), 120.0);
+}
+
+#[test]
+fn watched_is_written_as_a_catalogs_duration_is() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("sessions.csv", "time,video,watched\n1,1,00:01:05\n2,1,PT20S\n3,1,0.5 min\n4,1,2\n");
+    sandbox.write("lone.yaml", lone("90 s", json!({}), 1).to_string());
+    let runs = sandbox.runs(&["lone.yaml", "--set=workload.trace=sessions.csv"]);
+    assert_eq!(metric(&runs[0], "played_s"), 65.0 + 20.0 + 30.0 + 2.0);
 }
 
 #[test]
