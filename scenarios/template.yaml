@@ -28,6 +28,12 @@ workload:                     # or `trace: requests.csv`, with the columns time,
   popularity: {zipf: 0.8, shuffle: true}
   versions: [0.5, 0.3, 0.2]   # or uniform
 
+# playback:                   # makes each request a viewer who fetches segments, and may stall
+#   segment: 4 s
+#   abr: bola                 # or throughput, bba, mpc, fixed
+#   watch: {mean: 3 min}      # or all, or {retention: [100%, 50%, 30%]}
+#   bandwidth: {mean: 6 Mbps} # each viewer's radio; or {file: logs}
+
 policies:                     # `mecsim list` shows the presets and their parts
   - lru
   - jccp
