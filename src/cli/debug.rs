@@ -4,12 +4,13 @@ use std::fmt::Display;
 use std::io::{self, BufRead, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use serde::Serialize;
 
 use super::arguments::{Changes, Sweeps, TextFormat, checked};
 use super::output;
 use crate::error::{Error, Result};
+use crate::experiment::Enough;
 use crate::input::source::{self, Reader};
 use crate::report::data::SCHEMA;
 use crate::scenario::Scenario;
@@ -66,8 +67,8 @@ impl Subject {
         by_content().map_err(|error| self.doubt(error))
     }
 
-    /// A scenario is run only a little past `enough` requests.
-    fn open(&self, enough: Option<u64>) -> Result<Debugger> {
+    /// A scenario is run only a little past what is `enough`.
+    fn open(&self, enough: Option<Enough>) -> Result<Debugger> {
         let log = match self.identify()? {
             Opened::Scenario(scenario) => self.record(scenario, enough),
             Opened::Trace(reader) => self.refuse_changes().and_then(|()| read(&self.path, reader)),
@@ -75,11 +76,16 @@ impl Subject {
         log.map(Debugger::new)
     }
 
-    fn record(&self, scenario: Scenario, enough: Option<u64>) -> Result<EventLog> {
+    fn record(&self, scenario: Scenario, enough: Option<Enough>) -> Result<EventLog> {
         let scenario = self.changes.apply(scenario, &Sweeps::default())?;
         let experiment = checked(&scenario).map_err(|error| self.doubt(error))?;
         let jobs = experiment.all_jobs()?;
         let replication = self.replication.unwrap_or(1);
+        if matches!(enough, Some(Enough::Session(_)))
+            && experiment.point(jobs[0].point)?.workload.playback.is_none()
+        {
+            return Err(stepper::no_sessions().in_file(&self.path));
+        }
         if jobs.iter().any(|job| job.policy > 0 || job.point > 0) {
             output::tell(&format!(
                 "running {}; pick another with --policy or --set",
@@ -118,32 +124,41 @@ fn show<T: Display + Serialize>(content: T, format: TextFormat) -> Result<()> {
     }
 }
 
-/// Say why one request went as it did
+/// Say why one request went as it did, or why one viewer waited
 #[derive(Args)]
-#[command(after_help = "Examples:
+#[command(group = ArgGroup::new("what").required(true), after_help = "Examples:
   mecsim explain jccp --request 4821
+  mecsim explain streaming --session 120
   mecsim explain run.jsonl --request 8 --format json")]
 pub(super) struct Explain {
     #[command(flatten)]
     subject: Subject,
-    /// Its number, from 1, warm-up included
-    #[arg(long, value_name = "N", value_parser = request_number, allow_negative_numbers = true)]
-    request: u64,
+    /// A request's number, from 1, warm-up included
+    #[arg(long, group = "what", value_name = "N", value_parser = number, allow_negative_numbers = true)]
+    request: Option<u64>,
+    /// Under playback, a session's number: draws its versions and buffer, and explains its stalls
+    #[arg(long, group = "what", value_name = "N", value_parser = number, allow_negative_numbers = true)]
+    session: Option<u64>,
     /// How to print the explanation
     #[arg(long, value_enum, default_value_t = TextFormat::Text)]
     format: TextFormat,
 }
 
 /// Takes `48,211` as the output shows it.
-fn request_number(text: &str) -> std::result::Result<u64, &'static str> {
+fn number(text: &str) -> std::result::Result<u64, &'static str> {
     text.replace([',', '_'], "").parse().map_err(|_| "use a whole number from 1")
 }
 
 impl Explain {
     pub fn execute(self) -> Result<()> {
-        let debugger = self.subject.open(Some(self.request).filter(|&request| request > 0))?;
-        let id =
-            debugger.checked_id(self.request).map_err(|error| error.in_file(&self.subject.path))?;
+        let in_file = |error: Error| error.in_file(&self.subject.path);
+        if let Some(number) = self.session {
+            let debugger = self.subject.open(Some(Enough::Session(number)))?;
+            let number = debugger.checked_session(number).map_err(in_file)?;
+            return show(debugger.explain_session(number), self.format);
+        }
+        let debugger = self.subject.open(self.request.filter(|&it| it > 0).map(Enough::Request))?;
+        let id = debugger.checked_id(self.request.unwrap_or_default()).map_err(in_file)?;
         show(debugger.explain(id), self.format)
     }
 }

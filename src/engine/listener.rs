@@ -15,6 +15,11 @@ pub(crate) trait Listener {
     /// Under playback, what a link carries has changed. That is too frequent to be an event.
     fn on_traffic(&mut self, _time: Time, _link: LinkId, _traffic: Traffic) {}
 
+    /// Whether the workload may end early, since all that matters here has happened.
+    fn has_enough(&self) -> bool {
+        false
+    }
+
     /// Heard only by those who want details.
     fn remark(&mut self, _time: Time, _remark: &Remark<'_>, _state: &State) {}
 }

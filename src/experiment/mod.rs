@@ -1,6 +1,7 @@
 //! Runs a scenario: every point of its sweep, every policy and every replication.
 
 mod bounds;
+mod enough;
 mod execute;
 mod journal;
 mod listeners;
@@ -24,6 +25,7 @@ use indexmap::IndexSet;
 
 pub use bounds::Bound;
 pub(crate) use bounds::{Best, Bounding};
+pub(crate) use enough::Enough;
 pub(crate) use execute::{Progress, Records, Traces};
 pub(crate) use manifest::{About, Manifest};
 pub(crate) use merge::merge;

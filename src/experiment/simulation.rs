@@ -174,6 +174,9 @@ impl Simulation {
         progress: impl Fn(u64) -> Result<()>,
     ) -> Result<Run> {
         loop {
+            if audience.as_ref().is_some_and(|audience| audience.has_enough()) {
+                self.stop_after(0);
+            }
             let before = self.engine.arrived();
             let audience = audience.as_mut().map(|audience| &mut **audience as &mut dyn Listener);
             if self.step(audience, false)? == Halt::End {

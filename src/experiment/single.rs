@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::enough::{Enough, Until};
 use super::{Experiment, Job, Run, Simulation};
 use crate::error::{Error, Result};
 use crate::interrupt;
@@ -57,7 +58,7 @@ impl Experiment {
     }
 
     /// The trace of the first policy at the first point, which may stop soon after `enough` requests.
-    pub(crate) fn event_log(&self, replication: u32, enough: Option<u64>) -> Result<EventLog> {
+    pub(crate) fn event_log(&self, replication: u32, enough: Option<Enough>) -> Result<EventLog> {
         let folder = tempfile::tempdir()
             .map_err(|cause| Error::failed(format!("cannot make a temporary folder: {cause}")))?;
         let path = folder.path().join("trace.jsonl.zst");
@@ -68,20 +69,22 @@ impl Experiment {
         &self,
         path: &Path,
         replication: u32,
-        enough: Option<u64>,
+        enough: Option<Enough>,
     ) -> Result<Run> {
         self.record(path, Job { replication, ..self.all_jobs()?[0] }, enough)
     }
 
-    fn record(&self, path: &Path, job: Job, enough: Option<u64>) -> Result<Run> {
+    fn record(&self, path: &Path, job: Job, enough: Option<Enough>) -> Result<Run> {
         let point = self.point(job.point)?;
         let policy = &point.policies[job.policy];
         let mut simulation = Simulation::new(&point, policy, job.replication, interrupt::check)?;
-        simulation.stop_after(enough.unwrap_or(u64::MAX));
+        if let (Some(Enough::Request(last)), None) = (enough, &point.workload.playback) {
+            simulation.stop_after(last);
+        }
         let header =
             Header::new(self.scenario.name(), &point, policy, job.replication, simulation.world());
         trace::record(path, &header, |recorder| {
-            simulation.run_with(Some(recorder), |_| interrupt::check())
+            simulation.run_with(Some(&mut Until::new(recorder, enough)), |_| interrupt::check())
         })
     }
 }

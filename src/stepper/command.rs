@@ -24,6 +24,8 @@ pub(super) enum Move {
     Events(Direction, usize),
     Requests(Direction, usize),
     Request(u64),
+    /// To its start. Without a number, that of the current event.
+    Session(Option<u64>),
     Time(Time),
     /// With the text of a filter, or none for the last one.
     Find(Direction, String),
@@ -44,12 +46,13 @@ pub(super) enum Command {
 
 /// Each command's name, its short form, what follows it and what it does.
 #[rustfmt::skip]
-pub(super) const COMMANDS: [(&str, &str, &str, &str); 16] = [
+pub(super) const COMMANDS: [(&str, &str, &str, &str); 17] = [
     ("next", "n", "[N]", "go forwards by requests"),
     ("prev", "p", "[N]", "go back by requests"),
     ("step", "s", "[N]", "go forwards by events"),
     ("back", "b", "[N]", "go back by events"),
     ("goto", "g", "N", "go to request N"),
+    ("session", "v", "[N]", "go to the start of this session, or session N, and draw it"),
     ("time", "t", "T", "go to the first event from T on: seconds, or a time such as 2 h"),
     ("find", "f", "[FILTER]", "go to the next match, such as: outcome=origin blocked server=2 video=31"),
     ("rfind", "F", "[FILTER]", "go to the match before"),
@@ -98,6 +101,7 @@ impl Command {
             "step" => Self::Move(Move::Events(Direction::Forwards, count()?)),
             "back" => Self::Move(Move::Events(Direction::Backwards, count()?)),
             "goto" => Self::Move(Move::Request(number(rest)?)),
+            "session" => Self::Move(Move::Session(given()?)),
             "time" => Self::Move(Move::Time(
                 quantity::scaled(rest, Time::SECOND.0)
                     .map(Time)

@@ -4,6 +4,7 @@ use super::Explanation;
 use super::command::{Direction, Move};
 use super::filter::Filter;
 use super::replay::ReplayState;
+use super::session::SessionExplanation;
 use crate::error::{Error, Result};
 use crate::model::Time;
 use crate::text::{counted, grouped};
@@ -66,24 +67,32 @@ impl Debugger {
         self.log.events[self.current()?].1.request()
     }
 
+    /// The session that the current event belongs to.
+    pub(super) fn current_session(&self) -> Option<u32> {
+        self.log.session_of(&self.log.events[self.current()?].1)
+    }
+
     pub fn checked_id(&self, number: u64) -> Result<u32> {
-        let count = self.log.requests.len();
-        let out_of_range = || {
-            let error = Error::bad_input(format!(
-                "there is no request {}: the run has {}",
-                grouped(number),
-                counted(count, "request")
-            ));
-            if count == 0 { error } else { error.help(format!("use a number from 1 to {count}")) }
-        };
-        u32::try_from(number)
-            .ok()
-            .filter(|&id| (1..=count).contains(&(id as usize)))
-            .ok_or_else(out_of_range)
+        in_range("request", number, self.log.requests.len())
+    }
+
+    pub fn checked_session(&self, number: u64) -> Result<u32> {
+        if !self.log.is_playback() {
+            return Err(no_sessions());
+        }
+        in_range("session", number, self.log.playback.sessions.len())
     }
 
     pub fn explain(&self, id: u32) -> Explanation {
-        Explanation::of(&self.log, &self.state_at(self.log.request(id).event as usize), id)
+        let log = &self.log;
+        let before = self.state_at(log.request(id).event as usize);
+        let commit = log.commit_of(id).filter(|_| log.is_playback() && log.is_curated());
+        let before_storing = commit.map(|event| self.state_at(event));
+        Explanation::of(log, [&before, before_storing.as_ref().unwrap_or(&before)], id)
+    }
+
+    pub fn explain_session(&self, number: u32) -> SessionExplanation {
+        SessionExplanation::of(&self.log, number)
     }
 
     /// Stays where it is if there is no such place.
@@ -98,6 +107,9 @@ impl Debugger {
                 .search(direction, count, |entry| entry.kind() == self.log.request_kind())
                 .ok_or_else(|| direction.nothing("request"))?,
             Move::Request(number) => self.log.request(self.checked_id(number)?).event as usize,
+            Move::Session(number) => {
+                self.log.session(self.session_or_current(number)?).event as usize
+            }
             Move::Time(time) => self.first_from(time).ok_or_else(|| {
                 Error::bad_input(format!("the trace ends at {}", self.log.events[last].0))
             })?,
@@ -128,6 +140,15 @@ impl Debugger {
         Ok(())
     }
 
+    fn session_or_current(&self, number: Option<u64>) -> Result<u32> {
+        match number {
+            None if self.log.is_playback() => self.current_session().ok_or_else(|| {
+                Error::bad_input("this event belongs to no session").help("name one: session 8")
+            }),
+            _ => self.checked_session(number.unwrap_or_default()),
+        }
+    }
+
     /// The `count`th event from here that is `wanted`, or else the furthest.
     fn search(
         &self,
@@ -148,4 +169,21 @@ impl Debugger {
         Some(self.log.events.partition_point(|&(at, _)| at < time))
             .filter(|&event| event < self.log.events.len())
     }
+}
+
+pub(crate) fn no_sessions() -> Error {
+    Error::bad_input("the run serves whole videos, so it has no sessions")
+        .help("name a request instead, or add `playback: {}` to the scenario")
+}
+
+/// `number`, if it is that of one of `count` things.
+fn in_range(noun: &str, number: u64, count: usize) -> Result<u32> {
+    let out_of_range = || {
+        let all = counted(count, noun);
+        let error =
+            Error::bad_input(format!("there is no {noun} {}: the run has {all}", grouped(number)));
+        if count == 0 { error } else { error.help(format!("use a number from 1 to {count}")) }
+    };
+    let id = u32::try_from(number).ok();
+    id.filter(|&id| (1..=count).contains(&(id as usize))).ok_or_else(out_of_range)
 }

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use super::command::{Direction, number};
+use super::no_sessions;
 use crate::error::{Error, Result};
 use crate::model::{Delivery, Outcome, ServerId, StationId, VideoId};
 use crate::text::{quoted, suggest};
 use crate::trace::{Entry, EventLog, Kind, RequestRecord, Subject};
 
-pub(super) const KEYS: [&str; 10] = [
+pub(super) const KEYS: [&str; 12] = [
     "event",
     "id",
     "outcome",
@@ -19,17 +20,31 @@ pub(super) const KEYS: [&str; 10] = [
     "station",
     "video",
     "version",
+    "session",
+    "segment",
 ];
-pub(super) const FLAGS: [&str; 6] =
-    ["blocked", "recommended", "redirected", "counted", "hit", "miss"];
+pub(super) const FLAGS: [&str; 9] = [
+    "blocked",
+    "recommended",
+    "redirected",
+    "counted",
+    "hit",
+    "miss",
+    "stalled",
+    "abandoned",
+    "prefetch",
+];
 /// What each of [`FLAGS`] tests.
-const FLAG_TESTS: [Test; 6] = [
+const FLAG_TESTS: [Test; 9] = [
     Test::Blocked,
     Test::Recommended,
     Test::Redirected,
     Test::Counted,
     Test::Hit(true),
     Test::Hit(false),
+    Test::Stalled,
+    Test::Abandoned,
+    Test::Prefetch,
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +65,21 @@ enum Test {
     Redirected,
     Counted,
     Hit(bool),
+    Session(u64),
+    Segment(u64),
+    /// A request that its viewer stalled for, or a session with a stall.
+    Stalled,
+    Abandoned,
+    Prefetch,
+}
+
+impl Test {
+    fn needs_playback(self) -> bool {
+        matches!(
+            self,
+            Self::Session(_) | Self::Segment(_) | Self::Stalled | Self::Abandoned | Self::Prefetch
+        )
+    }
 }
 
 /// All of its terms must hold. Unless one names an `event`, it matches requests alone.
@@ -89,13 +119,15 @@ pub(super) fn find_server(log: &EventLog, name: &str) -> Result<ServerId> {
 fn test(key: &str, value: &str, log: &EventLog) -> Result<Test> {
     let never_seen = || Error::bad_input(format!("the trace never names video {}", quoted(value)));
     Ok(match KEYS[find("filter key", key, KEYS.iter())?] {
+        "event" if value == Kind::Request.name() => Test::Event(log.request_kind()),
         "event" => {
             Test::Event(Kind::ALL[find(key, value, Kind::ALL.iter().map(|kind| kind.name()))?])
         }
         "id" => Test::Id(number(value)?),
-        "outcome" => Test::Outcome(
-            Outcome::ALL[find(key, value, Outcome::ALL.iter().map(|outcome| outcome.name()))?],
-        ),
+        "outcome" => {
+            let outcomes = log.outcomes();
+            Test::Outcome(outcomes[find(key, value, outcomes.iter().map(|it| it.name()))?])
+        }
         "server" => Test::Server(find_server(log, value)?),
         "home" => Test::Home(find_server(log, value)?),
         "source" => Test::Source(find_server(log, value)?),
@@ -108,6 +140,8 @@ fn test(key: &str, value: &str, log: &EventLog) -> Result<Test> {
         "video" => Test::Video(
             log.world.catalog().names.find(value).map(VideoId::new).ok_or_else(never_seen)?,
         ),
+        "session" => Test::Session(number(value)?),
+        "segment" => Test::Segment(number(value)?),
         _ => Test::Version(number(value)?),
     })
 }
@@ -127,8 +161,11 @@ impl Filter {
             }
         };
         let mut terms: Vec<(Test, bool)> = words(text).iter().map(term).collect::<Result<_>>()?;
+        if !log.is_playback() && terms.iter().any(|(test, _)| test.needs_playback()) {
+            return Err(no_sessions());
+        }
         if !terms.iter().any(|(test, _)| matches!(test, Test::Event(_))) {
-            terms.push((Test::Event(Kind::Request), true));
+            terms.push((Test::Event(log.request_kind()), true));
         }
         // The kind of an event is the cheapest to test.
         terms.sort_by_key(|(test, _)| !matches!(test, Test::Event(_)));
@@ -155,7 +192,9 @@ impl Filter {
         let is_match = |&index: &usize| {
             let record = &log.requests[index];
             let delivery = &record.stream.delivery;
-            others.iter().all(|&(test, wanted)| request_passes(test, record, delivery) == wanted)
+            others
+                .iter()
+                .all(|&(test, wanted)| request_passes(test, record, delivery, log) == wanted)
         };
         direction.find(start..end, is_match).map(|index| log.requests[index].event as usize)
     }
@@ -177,7 +216,9 @@ fn passes(test: Test, entry: &Entry, log: &EventLog) -> bool {
     match (test, entry) {
         (Test::Event(kind), _) => entry.kind() == kind,
         (Test::Server(server), Entry::Copy(copy)) => copy.server == server,
-        (Test::Video(video), Entry::Copy(copy)) => copy.video == video,
+        (Test::Video(video), Entry::Copy(copy)) => log.whole(copy.video) == video,
+        (Test::Segment(number), Entry::Copy(copy)) => is_segment(copy.video, number, log),
+        (_, &(Entry::Session(number) | Entry::Leave(number))) => session_passes(test, number, log),
         (Test::Version(number), Entry::Copy(copy)) => copy.version.number() as u64 == number,
         (Test::Server(server), &Entry::Redirect { position, .. })
             if log.redirect(position).from.source == Some(server) =>
@@ -199,7 +240,7 @@ fn passes(test: Test, entry: &Entry, log: &EventLog) -> bool {
                 Entry::End(_) => record.last_delivery(&log.redirects),
                 _ => &record.stream.delivery,
             };
-            request_passes(test, record, delivery)
+            request_passes(test, record, delivery, log)
         }),
     }
 }
@@ -215,24 +256,53 @@ fn asks_for(test: Test, subject: Subject) -> bool {
 }
 
 #[inline(always)]
-fn request_passes(test: Test, record: &RequestRecord, delivery: &Delivery) -> bool {
+fn request_passes(test: Test, record: &RequestRecord, delivery: &Delivery, log: &EventLog) -> bool {
     let stream = &record.stream;
     let request = &record.stream.request;
+    let id = request.id as u32;
     match test {
-        Test::Id(id) => request.id == id,
+        Test::Id(number) => request.id == number,
         Test::Outcome(outcome) => delivery.outcome == outcome,
         Test::Server(server) => request.home == server || delivery.source == Some(server),
         Test::Home(server) => request.home == server,
         Test::Source(server) => delivery.source == Some(server),
         Test::Transcoder(server) => delivery.transcoder == Some(server),
         Test::Station(station) => request.station == station,
-        Test::Video(video) => request.video == video || stream.video == video,
+        Test::Video(video) => log.whole(request.video) == video || log.whole(stream.video) == video,
         Test::Version(number) => request.version.number() as u64 == number,
         Test::Blocked => record.blocked,
         Test::Redirected => record.is_redirected(),
         Test::Recommended => stream.is_recommended(),
         Test::Counted => request.counted,
         Test::Hit(is_hit) => delivery.outcome.is_hit() == is_hit,
+        Test::Segment(number) => is_segment(request.video, number, log),
+        Test::Stalled => matches!(log.wait_for(id), Some((_, false))),
+        Test::Prefetch => log.segment(id).is_some_and(|segment| segment.is_prefetch),
+        Test::Session(_) | Test::Abandoned => {
+            log.segment(id).is_some_and(|segment| session_passes(test, segment.session, log))
+        }
         Test::Event(_) => false,
+    }
+}
+
+fn is_segment(video: VideoId, number: u64, log: &EventLog) -> bool {
+    log.segment_number(video).map(u64::from) == Some(number)
+}
+
+fn session_passes(test: Test, number: u32, log: &EventLog) -> bool {
+    let record = log.session(number);
+    let session = &record.session;
+    let viewing = record.departure.as_ref().map(|(viewing, _)| viewing);
+    match test {
+        Test::Session(wanted) => session.id == wanted,
+        Test::Server(server) | Test::Home(server) => {
+            log.world.network().station(session.station).home == server
+        }
+        Test::Station(station) => session.station == station,
+        Test::Video(video) => session.video == video,
+        Test::Counted => session.counted,
+        Test::Stalled => viewing.is_some_and(|viewing| viewing.stalls > 0),
+        Test::Abandoned => viewing.is_some_and(|viewing| viewing.abandoned),
+        _ => false,
     }
 }

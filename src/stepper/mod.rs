@@ -8,9 +8,12 @@ mod filter;
 pub(crate) mod plain;
 mod replay;
 pub(crate) mod screen;
+mod session;
+mod text;
 mod views;
+mod waits;
 
-pub(crate) use debugger::Debugger;
+pub(crate) use debugger::{Debugger, no_sessions};
 pub(crate) use diff::Diff;
 pub(crate) use explanation::Explanation;
 

@@ -21,6 +21,11 @@ impl Debugger {
         }
         Ok(Some(match Command::parse(line)? {
             Command::Move(how) => self.move_and_tell(how)?,
+            Command::Explain(None)
+                if self.current_request().is_none() && self.current_session().is_some() =>
+            {
+                self.session_text()
+            }
             Command::Explain(number) => {
                 let current = || {
                     self.current_request().ok_or_else(|| {
@@ -67,16 +72,23 @@ impl Debugger {
         self.current().map(|event| self.event_line(event)).unwrap_or_default()
     }
 
-    /// A jump to a request is made to see why, so it is explained too.
+    /// A jump to a request or a session is made to see why, so it is explained too.
     fn move_and_tell(&mut self, how: Move) -> Result<String> {
-        let is_jump = matches!(how, Move::Request(_) | Move::Find(..));
+        let is_jump = matches!(how, Move::Request(_) | Move::Session(_) | Move::Find(..));
         self.go(how)?;
         Ok(match self.current().map(|event| self.log.events[event].1) {
             Some(Entry::Request(id) | Entry::Segment(id)) if is_jump => {
                 format!("{}{}", self.current_line(), self.explain(id))
             }
+            Some(Entry::Session(_) | Entry::Leave(_)) if is_jump => {
+                self.current_line() + &self.session_text()
+            }
             _ => self.current_line(),
         })
+    }
+
+    fn session_text(&self) -> String {
+        self.current_session().map(|it| self.explain_session(it).to_string()).unwrap_or_default()
     }
 
     fn event_line(&self, event: usize) -> String {

@@ -293,6 +293,22 @@ policies: [{policy}]")
     }
 }
 
+prop_compose! {
+    fn played_scenario()(
+        seed in 0..1000_u32,
+        live in prop::sample::select(vec!["", ", live: 0", ", live: 2"]),
+        policy in prop::sample::select(vec!["like: jccp, prefetch: 1", "like: lcd, admit: 2", "like: priced"]),
+    ) -> String {
+        format!("
+seed: {seed}
+catalog: {{videos: 2, duration: 8..20 s, bitrates: [1 Mbps, 2 Mbps]}}
+network: {{servers: 2, storage: 40%, transcoder: 2 Mbps, origin: {{capacity: 2 Mbps}}}}
+playback: {{patience: 3 s, abr: fixed{live}}}
+workload: {{rate: 9/min, requests: 12, warmup: 2, popularity: {{zipf: 0.7}}}}
+policies: [{{name: mine, {policy}}}]")
+    }
+}
+
 proptest! {
     #![proptest_config(Config { cases: 200, rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Config::default() })]
 
@@ -337,8 +353,27 @@ proptest! {
     }
 
     #[test]
+    fn a_trace_of_playback_gives_the_metrics_and_every_wait(yaml in played_scenario()) {
+        let experiment = Experiment::new(&Scenario::from_yaml(&yaml).unwrap()).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("trace.jsonl");
+        let run = experiment.record_first(&path, 1, None).unwrap();
+        let mut debugger = Debugger::new(EventLog::read(&path).unwrap());
+        debugger.go(Move::Last).unwrap();
+        for (key, value) in debugger.now.metrics(&debugger.log).iter() {
+            prop_assert!(run.metrics().iter().any(|own| own == (key, value)), "{}", key);
+        }
+        for (record, number) in debugger.log.playback.sessions.iter().zip(1..) {
+            let (viewing, _) = record.departure.as_ref().unwrap();
+            let text = debugger.explain_session(number).to_string();
+            prop_assert_eq!(text.matches("Stalled for").count() as u64, viewing.stalls, "{}", text);
+            prop_assert_eq!(text.contains("gave up"), viewing.abandoned, "{}", text);
+        }
+    }
+
+    #[test]
     fn a_mangled_trace_is_an_error_or_opens_but_never_panics(
-        yaml in scenario(),
+        yaml in prop_oneof![3 => scenario(), 1 => played_scenario()],
         edits in prop::collection::vec((any::<prop::sample::Index>(), 0..6_u8), 1..4),
     ) {
         let folder = tempfile::tempdir().unwrap();
@@ -359,7 +394,7 @@ proptest! {
             Err(error) => prop_assert!(error.to_string().contains("trace.jsonl:")),
             Ok(log) => {
                 let mut debugger = Debugger::new(log);
-                for command in ["goto 40", "servers", "metrics", "last", "metrics", "rfind miss", "events"] {
+                for command in ["goto 40", "servers", "metrics", "last", "metrics", "rfind miss", "events", "session 2", "rfind stalled"] {
                     prop_assert!(debugger.answer(command).map_or(true, |answer| answer.is_some()));
                 }
             }

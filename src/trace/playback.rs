@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 
-use super::{EventLog, Kind};
+use super::{Entry, EventLog, Kind};
 use crate::model::{Cause, FetchStep, Outcome, Session, Stream, Time, VideoId, Viewing};
 
 /// Each with its name in a trace.
@@ -101,9 +101,22 @@ impl EventLog {
         if self.is_playback() { Kind::Segment } else { Kind::Request }
     }
 
+    /// Those that its requests can have.
+    pub fn outcomes(&self) -> &'static [Outcome] {
+        if self.is_playback() { &Outcome::OF_SEGMENTS } else { &Outcome::ALL }
+    }
+
     /// `number` counts from 1.
     pub fn session(&self, number: u32) -> &SessionRecord {
         &self.playback.sessions[number as usize - 1]
+    }
+
+    /// The number of the session that an event belongs to.
+    pub fn session_of(&self, entry: &Entry) -> Option<u32> {
+        match *entry {
+            Entry::Session(number) | Entry::Leave(number) => Some(number),
+            _ => Some(self.segment(entry.request()?)?.session),
+        }
     }
 
     /// Of request `id`. `None` for whole videos.

@@ -3,7 +3,9 @@
 mod bad_traces;
 mod diff;
 mod optimal;
+mod playback;
 mod priced;
+mod tiers;
 
 use mecsim::{Choice, Experiment, Options, Policy, Scenario, Scheduler};
 use serde_json::{Value, json};

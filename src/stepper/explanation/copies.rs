@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use super::Arrival;
-use crate::model::{ServerId, Time, Version};
+use crate::model::{Request, ServerId, Time, Version};
+use crate::stepper::waits::fetch_name;
 use crate::trace::{CopyChange, Entry};
 
 #[derive(Clone, Debug, Serialize)]
@@ -12,6 +13,8 @@ pub(crate) struct CopyEvent {
     pub event: &'static str,
     pub server: String,
     pub video: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub segment: Option<u32>,
     pub version: usize,
     pub bytes: u64,
     /// What a curator last said that the copy is worth.
@@ -24,6 +27,8 @@ pub(crate) struct CopyEvent {
 pub(crate) struct Cause {
     pub request: u32,
     pub video: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub segment: Option<u32>,
     pub version: usize,
 }
 
@@ -36,13 +41,18 @@ impl Arrival<'_> {
     fn why_unusable(&self, server: ServerId, version: Version) -> Option<&'static str> {
         let request = &self.record.stream.request;
         let parts = &self.log.header.parts;
+        let network = self.log.world.network();
+        let is_off_path = || network.servers_passed(request.home, None).all(|it| it != server);
         match (version.cmp(&request.version), server == request.home) {
             (std::cmp::Ordering::Less, _) => Some("which is too low"),
             (std::cmp::Ordering::Greater, _) if !parts.transcode => {
                 Some("but the policy does not transcode")
             }
             (_, false) if !parts.peers => Some("but the policy does not use peers"),
-            (_, false) if self.log.world.network().peer_route(request.home, server).is_none() => {
+            (_, false) if parts.others.peers_on_path.is_some() && is_off_path() => {
+                Some("but it is not on the way to the origin")
+            }
+            (_, false) if network.peer_route(request.home, server).is_none() => {
                 Some("but it is out of reach")
             }
             _ => None,
@@ -88,7 +98,17 @@ impl Arrival<'_> {
         } else {
             "no copy that could serve it has been stored yet"
         };
-        had_none.then(|| never.to_owned()).into_iter().chain(useless).collect()
+        let never = had_none.then(|| never.to_owned());
+        never.into_iter().chain(useless).chain(self.fetch_not_joined()).collect()
+    }
+
+    fn fetch_not_joined(&self) -> Option<String> {
+        let wanted = |request: &Request| (request.home, request.video, request.version);
+        let is_apart = self.log.header.parts.others.coalesce == Some(false);
+        let mut fetches = self.before.streams().filter(|_| is_apart);
+        let same = fetches.find(|it| wanted(&it.request) == wanted(&self.record.stream.request))?;
+        let fetch = fetch_name(self.log, same.request.id);
+        Some(format!("{fetch} is bringing it, but the policy does not coalesce"))
     }
 
     fn value(&self, copy: &CopyChange) -> Option<f64> {
@@ -96,21 +116,21 @@ impl Arrival<'_> {
         if copy.change.adds() {
             return Some(self.log.rank_of(copy)?.key);
         }
-        // The request that evicted it may have valued it anew, after the state in `before`.
+        // The request that evicted it may have valued it anew, after the state in `before_storing`.
         let fresh = self.log.values(copy.cause()?).iter().find(|valued| {
             (valued.server, valued.video, valued.version) == (server, video, version)
         });
-        let earlier = || Some(self.before.find(server, video, version)?.rank?.key);
+        let earlier = || Some(self.before_storing.find(server, video, version)?.rank?.key);
         fresh.map(|valued| valued.value).or_else(earlier)
     }
 
     fn copy_event(&self, time: Time, copy: &CopyChange) -> CopyEvent {
-        let catalog = self.log.world.catalog();
         let cause = |request: u32| {
             let stream = &self.log.request(request).stream;
             Cause {
                 request,
-                video: catalog.name(stream.video).into_owned(),
+                video: self.log.video_name(stream.video).into_owned(),
+                segment: self.log.segment_number(stream.video),
                 version: stream.request.version.number(),
             }
         };
@@ -118,7 +138,8 @@ impl Arrival<'_> {
             t: time.seconds(),
             event: copy.change.kind().name(),
             server: self.name(copy.server),
-            video: catalog.name(copy.video).into_owned(),
+            video: self.log.video_name(copy.video).into_owned(),
+            segment: self.log.segment_number(copy.video),
             version: copy.version.number(),
             bytes: self.log.size_of(copy).0,
             value: self.value(copy).filter(|_| self.log.is_curated()),

@@ -7,6 +7,8 @@ mod copies;
 mod narration;
 mod options;
 mod redirects;
+mod segment;
+mod tiers;
 
 use serde::Serialize;
 
@@ -15,9 +17,11 @@ pub(super) use narration::Tone;
 use self::copies::CopyEvent;
 use self::options::ExplainedOption;
 use self::redirects::ExplainedRedirect;
+use self::segment::ExplainedSegment;
+use self::tiers::Tier;
 use super::replay::ReplayState;
-use crate::model::{Outcome, ServerId, Stream};
-use crate::trace::{EventLog, RequestRecord, StoringVerdict};
+use crate::model::{Outcome, ServerId, Stream, Time};
+use crate::trace::{EventLog, RequestRecord, StoringVerdict, begins_fetch};
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Explanation {
@@ -58,26 +62,32 @@ pub(crate) struct Explanation {
     pub last_removal: Option<CopyEvent>,
     /// For a miss: what else is known about the copies of this video.
     pub remarks: Vec<String>,
+    /// Under `store` or `admit`: each server on the delivery's way.
+    pub tiers: Vec<Tier>,
+    #[serde(flatten)]
+    pub playback: Option<ExplainedSegment>,
 }
 
 /// A request, and the state that it found.
 struct Arrival<'a> {
     log: &'a EventLog,
     before: &'a ReplayState,
+    /// Later than `before` only for a fetch whose curator gives values.
+    before_storing: &'a ReplayState,
     record: &'a RequestRecord,
 }
 
 impl Explanation {
-    pub(super) fn of(log: &EventLog, before: &ReplayState, id: u32) -> Self {
+    pub(super) fn of(log: &EventLog, [before, before_storing]: [&ReplayState; 2], id: u32) -> Self {
         let record = log.request(id);
         let catalog = log.world.catalog();
-        let arrival = Arrival { log, before, record };
+        let arrival = Arrival { log, before, before_storing, record };
         let stream = &record.stream;
         let Stream { request, delivery, .. } = stream;
-        let if_served = |value: f64| (delivery.outcome != Outcome::Rejected).then_some(value);
+        let delays = arrival.delays();
         let is_miss = !delivery.outcome.is_hit() || stream.is_recommended();
         let changes = arrival.changes();
-        let later_events = log.events.len() - record.event as usize - 1;
+
         let last_removal = is_miss.then(|| arrival.last_removal()).flatten();
         let moved = |redirect| ExplainedRedirect::of(log, redirect);
         let mut redirects: Vec<ExplainedRedirect> = log.redirects_of(record).map(moved).collect();
@@ -89,15 +99,15 @@ impl Explanation {
             counted: request.counted,
             station: log.world.network().station(request.station).name.clone(),
             home: arrival.name(request.home),
-            video: catalog.name(request.video).into_owned(),
+            video: log.video_name(request.video).into_owned(),
             version: request.version.number(),
             outcome: delivery.outcome.name(),
             source: delivery.source.map(|server| arrival.name(server)),
             transcoder: delivery.transcoder.map(|server| arrival.name(server)),
             blocked: record.blocked,
             rule: log.rule(record).to_owned(),
-            startup_delay_ms: if_served(stream.startup_delay().millis()),
-            delivery_delay_s: if_served(stream.delivery_delay().seconds()),
+            startup_delay_ms: delays.map(|[startup, _]| startup.millis()),
+            delivery_delay_s: delays.map(|[_, delivery]| delivery.seconds()),
             played: stream.is_recommended().then(|| catalog.name(stream.video).into_owned()),
             declined: log
                 .declined(record)
@@ -116,16 +126,40 @@ impl Explanation {
             redirects,
             verdict: log.verdict(id).cloned(),
             value_unit: log.header.parts.value_unit(),
-            // A whole trace goes on at least to its `close`.
-            cut_off: changes.len() == later_events,
+            cut_off: arrival.is_cut_off(changes.len()),
             changes,
             remarks: if is_miss { arrival.remarks(last_removal.is_some()) } else { Vec::new() },
             last_removal,
+            tiers: arrival.tiers(),
+            playback: arrival.segment(),
         }
     }
 }
 
 impl Arrival<'_> {
+    /// Until the first byte and the last reach the viewer. `None` if they do not.
+    fn delays(&self) -> Option<[Time; 2]> {
+        let stream = &self.record.stream;
+        match self.log.segment(stream.request.id as u32) {
+            Some(segment) => (segment.download.as_ref())
+                .map(|it| [it.started, it.wait.ends].map(|time| time - stream.request.time)),
+            None => (stream.delivery.outcome != Outcome::Rejected)
+                .then(|| [stream.startup_delay(), stream.delivery_delay()]),
+        }
+    }
+
+    /// Whether the trace ends before or within the request's `changes` to the caches.
+    fn is_cut_off(&self, changes: usize) -> bool {
+        let Self { log, record, .. } = *self;
+        let is_last = |event: usize| event + changes + 1 == log.events.len();
+        if !log.is_playback() {
+            // A whole trace goes on at least to its `close`.
+            return is_last(record.event as usize);
+        }
+        let commit = log.commit_of(record.stream.request.id as u32);
+        !log.is_complete && begins_fetch(&record.stream) && commit.is_none_or(is_last)
+    }
+
     fn name(&self, server: ServerId) -> String {
         self.log.server_name(server).to_owned()
     }

@@ -6,8 +6,9 @@ use super::Explanation;
 use super::copies::CopyEvent;
 use super::options::{ExplainedOption, Holder};
 use super::redirects::ExplainedRedirect;
+use super::tiers::Tier;
 use crate::model::{Bytes, Time};
-use crate::stepper::views::{seconds, value_text};
+use crate::stepper::views::{seconds, until, value_text};
 use crate::text::{counted, grouped, printable};
 
 /// The JSON has them all.
@@ -62,35 +63,51 @@ fn delay(millis: f64) -> Time {
     Time((millis * 1e6).round() as u64)
 }
 
+/// `video 3`, or under playback `video 3, segment 2`.
+fn video_text(video: &str, segment: Option<u32>) -> String {
+    let segment = segment.map(|number| format!(", segment {}", grouped(number)));
+    format!("video {video}{}", segment.unwrap_or_default())
+}
+
 impl Explanation {
-    /// Safe for a terminal, and not wrapped.
-    pub fn lines(&self) -> Vec<(Tone, String)> {
-        let Self { request, policy, station, home, video, version, .. } = self;
+    /// Who asked for what, and how it went.
+    fn opening(&self) -> Vec<(Tone, String)> {
+        let Self { policy, station, home, version, .. } = self;
+        let playback = self.playback.as_ref();
+        let request = grouped(self.request);
         let warmup = if self.counted { "" } else { ", in the warm-up" };
+        let video = video_text(&self.video, playback.map(|it| it.segment));
+        let copy = format!("{video}, version {version}");
+        let asking = match playback.map(|it| (it.prefetch, grouped(it.session))) {
+            None => format!("Station {station} asks server {home} for {copy}."),
+            Some((true, session)) => {
+                format!("Server {home} prefetches {copy} for session {session}.")
+            }
+            Some((false, session)) => format!("Session {session} asks server {home} for {copy}."),
+        };
         let mut lines = vec![
             (
                 Tone::Heading,
-                format!(
-                    "Request {} at {} under {policy}{warmup}",
-                    grouped(request),
-                    seconds(self.t)
-                ),
+                format!("Request {request} at {} under {policy}{warmup}", seconds(self.t)),
             ),
-            (
-                Tone::Plain,
-                format!(
-                    "Station {station} asks server {home} for video {video}, version {version}."
-                ),
-            ),
+            (Tone::Plain, asking),
             (Tone::Heading, format!("Outcome: {}{}", self.outcome, self.qualifier())),
         ];
-        lines
-            .extend((!self.rule.is_empty()).then(|| (Tone::Plain, format!("Rule: {}", self.rule))));
-        if let Some((startup, delivery)) = self.startup_delay_ms.zip(self.delivery_delay_s) {
+        let mut add = |text: Option<String>| lines.extend(text.map(|text| (Tone::Plain, text)));
+        add((!self.rule.is_empty()).then(|| format!("Rule: {}", self.rule)));
+        if let Some(playback) = playback {
+            add(playback.joins.as_ref().map(|joined| joined.text.clone()));
+            add(Some(format!("The player has {} buffered", seconds(playback.buffered_s))));
+        } else if let Some((startup, delivery)) = self.startup_delay_ms.zip(self.delivery_delay_s) {
             let [startup, delivery] = [startup, delivery * 1e3].map(delay);
-            lines
-                .push((Tone::Plain, format!("Startup delay {startup}, delivery delay {delivery}")));
+            add(Some(format!("Startup delay {startup}, delivery delay {delivery}")));
         }
+        lines
+    }
+
+    /// Safe for a terminal, and not wrapped.
+    pub fn lines(&self) -> Vec<(Tone, String)> {
+        let mut lines = self.opening();
         lines.extend(section(
             "Moved to make room",
             self.made_room.iter().map(ExplainedRedirect::as_room).collect(),
@@ -110,13 +127,17 @@ impl Explanation {
                 format!("  and {} before these that did not fit", grouped(unlisted.len())),
             )
         }));
-        let mut section = |heading, items| lines.extend(section(heading, items));
+        let mut section = |heading: &str, items| lines.extend(section(heading, items));
+        if let Some(playback) = &self.playback {
+            section("Steps", playback.step_lines(self.t));
+            playback.wait_lines().into_iter().for_each(|(heading, parts)| section(&heading, parts));
+        }
         section(
             "Offers declined",
             self.declined.iter().map(|video| format!("video {video}")).collect(),
         );
         section(
-            "Copies of this video",
+            if self.playback.is_some() { "Copies of this segment" } else { "Copies of this video" },
             self.last_removal
                 .iter()
                 .map(CopyEvent::history)
@@ -127,6 +148,7 @@ impl Explanation {
             format!("{}: {}", if verdict.stores { "store" } else { "do not store" }, verdict.reason)
         });
         section("Verdict on storing", verdict.collect());
+        section("On the way", self.tiers.iter().map(Tier::line).collect());
         let ending = match self.cut_off {
             true => Some("the trace is cut off here"),
             false => self.changes.is_empty().then_some("nothing was stored or evicted"),
@@ -206,11 +228,11 @@ impl ExplainedOption {
 impl Holder {
     fn line(&self) -> String {
         format!(
-            "request {} holds {} until {} (video {}, version {})",
+            "request {} holds {} {} ({}, version {})",
             grouped(self.request),
             self.holds_text,
-            seconds(self.ends),
-            self.video,
+            until(self.ends),
+            video_text(&self.video, self.segment),
             self.version
         )
     }
@@ -229,10 +251,10 @@ impl CopyEvent {
     fn consequence(&self, unit: Option<&str>) -> String {
         let value = self.value.map(|value| format!(", {}", value_text(value, unit)));
         format!(
-            "server {} {} video {}, version {} ({}{})",
+            "server {} {} {}, version {} ({}{})",
             self.server,
             self.verb(),
-            self.video,
+            video_text(&self.video, self.segment),
             self.version,
             Bytes(self.bytes),
             value.unwrap_or_default()
@@ -242,8 +264,8 @@ impl CopyEvent {
     fn history(&self) -> String {
         let cause = self.caused_by.as_ref().map_or("a new plan".to_owned(), |cause| {
             format!(
-                "video {}, version {} (request {})",
-                cause.video,
+                "{}, version {} (request {})",
+                video_text(&cause.video, cause.segment),
                 cause.version,
                 grouped(cause.request)
             )

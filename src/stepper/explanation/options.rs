@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::Arrival;
 use super::charges::ChargeComparison;
 use crate::model::{Bitrate, LinkId, Obstacle, Outcome, ServerId, Stream, Time, VideoId};
+use crate::stepper::views::held_until;
 use crate::text::rounded;
 use crate::trace::OptionRecord;
 
@@ -34,10 +35,13 @@ pub(crate) struct ExplainedOption {
 pub(crate) struct Holder {
     pub request: u64,
     pub video: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub segment: Option<u32>,
     pub version: usize,
     /// In the budget's unit, or on a link in bits a second.
     pub holds: u64,
-    pub ends: f64,
+    /// `None` if a trace under playback is cut off before.
+    pub ends: Option<f64>,
     #[serde(skip)]
     pub holds_text: String,
 }
@@ -65,6 +69,9 @@ impl Arrival<'_> {
             }
             (Some(Obstacle::Transcoder), Some(server)) => self.full_transcoder(server, option.cost),
             (Some(Obstacle::Link(link)), _) => self.full_link(link, option.moved_bitrate),
+            (Some(_), _) if self.log.is_playback() => {
+                ("slower than the origin".to_owned(), Vec::new())
+            }
             (Some(_), _) => ("slower than the origin, whose path has room".to_owned(), Vec::new()),
             (None, _) => (self.passed_over(option, comparison), Vec::new()),
         };
@@ -107,6 +114,9 @@ impl Arrival<'_> {
         let taken = stream.delivery.backhaul.delay();
         let difference = match option.delay.cmp(&taken) {
             _ if stream.is_recommended() => return "fits, but the user took an offer".to_owned(),
+            _ if stream.delivery.outcome == Outcome::DelayedHit => {
+                return "fits, but a fetch was there to join".to_owned();
+            }
             _ if stream.delivery.outcome == Outcome::Rejected => {
                 return "fits, but the scheduler took no option".to_owned();
             }
@@ -125,14 +135,15 @@ impl Arrival<'_> {
     }
 
     fn holder(&self, stream: &Stream, holds: u64, holds_text: String) -> Holder {
-        let video = self.log.world.catalog().name(stream.video).into_owned();
+        let video = self.log.video_name(stream.video).into_owned();
         Holder {
             request: stream.request.id,
             video,
+            segment: self.log.segment_number(stream.video),
             version: stream.request.version.number(),
             holds,
             holds_text,
-            ends: stream.ends.seconds(),
+            ends: held_until(self.log, stream).map(Time::seconds),
         }
     }
 
@@ -140,12 +151,18 @@ impl Arrival<'_> {
         let network = self.log.world.network();
         let unit = network.budget_unit();
         let name = self.name(server);
+        let headroom = |limit: u64| {
+            let headroom = self.log.header.parts.others.headroom?;
+            let usable = unit.number((limit as f64 / headroom) as u64);
+            Some(format!("; a headroom of {headroom} allows {usable}"))
+        };
         let reason = match network.server(server).budget.finite() {
             Some(limit) => format!(
-                "server {name}: {} of {} in use, needs {}",
+                "server {name}: {} of {} in use, needs {}{}",
                 unit.number(self.before.load(server)),
                 unit.amount(limit),
-                unit.number(cost)
+                unit.number(cost),
+                headroom(limit).unwrap_or_default()
             ),
             None => format!("server {name} has no transcoder"),
         };

@@ -8,8 +8,8 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, Borders, Clear, Paragraph};
 use unicode_width::UnicodeWidthStr;
 
-use super::text::{fit, wrap};
 use super::{Pane, Screen};
+use crate::stepper::text::{fit, wrap};
 use crate::stepper::views;
 use crate::text::{grouped, printable};
 

@@ -9,7 +9,7 @@ pub(super) const KEYS: [(&str, &str); 13] = [
     ("→ ←  n p", "next or previous request"),
     ("↓ ↑  s b", "next or previous event"),
     ("Home End  < >", "first or last event"),
-    ("g  t", "go to a request, or to a time"),
+    ("g  t  v", "go to a request, a time, or a viewer's session"),
     ("/", "find, such as: outcome=origin blocked server=2 video=31"),
     ("f F", "next or previous match"),
     ("Tab  1 2 3 4", "explanation, cache, streams or metrics"),
@@ -72,6 +72,7 @@ impl Screen {
             }
             KeyCode::Char('g') => self.prompt = Some("goto ".to_owned()),
             KeyCode::Char('t') => self.prompt = Some("time ".to_owned()),
+            KeyCode::Char('v') => self.prompt = Some("session ".to_owned()),
             KeyCode::Char('/') => self.prompt = Some("find ".to_owned()),
             KeyCode::Char(':') => self.prompt = Some(String::new()),
             KeyCode::Tab => self.focus = pane_after(1),

@@ -4,12 +4,12 @@ mod draw;
 mod keys;
 mod panes;
 mod terminal;
-mod text;
 
 use super::Debugger;
 use super::command::{Command, Move};
 use super::explanation::Tone;
 use super::filter::find_server;
+use super::session::SessionExplanation;
 use crate::error::{Error, Result};
 use crate::model::ServerId;
 use crate::trace::{Entry, Kind, Subject};
@@ -40,6 +40,12 @@ struct Scroll {
     page: usize,
 }
 
+/// A request's lines or a session, with its number. A session's chart is drawn to fit its pane.
+enum Explained {
+    Request(u32, Vec<(Tone, String)>),
+    Session(u32, Box<SessionExplanation>),
+}
+
 struct Screen {
     debugger: Debugger,
     has_colour: bool,
@@ -55,8 +61,8 @@ struct Screen {
     history: Vec<String>,
     /// Why the last key or command did nothing.
     complaint: Option<Error>,
-    /// The last request explained. Explaining replays events, so it is not done for each frame.
-    explained: Option<(u32, Vec<(Tone, String)>)>,
+    /// Explaining replays events, so it is not done for each frame.
+    explained: Option<Explained>,
     is_done: bool,
 }
 
@@ -83,6 +89,10 @@ impl Screen {
 
     fn obey(&mut self, command: Command) -> Result<()> {
         match command {
+            Command::Move(how @ Move::Session(_)) => {
+                self.debugger.go(how)?;
+                self.focus = Pane::Explanation;
+            }
             Command::Move(how) => self.debugger.go(how)?,
             Command::Explain(number) => {
                 number.map_or(Ok(()), |number| self.debugger.go(Move::Request(number)))?;
@@ -113,17 +123,26 @@ impl Screen {
             &Entry::Simple { request: 0, position, .. } => {
                 log.simple(position).find_subject(Subject::server)
             }
+            &(Entry::Session(number) | Entry::Leave(number)) => {
+                Some(log.world.network().station(log.session(number).session.station).home)
+            }
             entry => Some(log.request(entry.request()?).stream.request.home),
         };
         self.picked_server.or_else(of_event).unwrap_or(ServerId::new(0))
     }
 
     fn refresh_explanation(&mut self) {
-        let request = self.debugger.current_request();
-        if request != self.explained.as_ref().map(|(id, _)| *id) {
-            self.explained = request.map(|id| (id, self.debugger.explain(id).lines()));
-            self.scrolls[Pane::Explanation as usize].first = 0;
-        }
+        let debugger = &self.debugger;
+        let request = debugger.current_request();
+        self.explained = match (request, debugger.current_session(), &self.explained) {
+            (Some(id), _, Some(Explained::Request(shown, _))) if id == *shown => return,
+            (None, Some(number), Some(Explained::Session(shown, _))) if number == *shown => return,
+            (Some(id), ..) => Some(Explained::Request(id, debugger.explain(id).lines())),
+            (None, session, _) => {
+                session.map(|it| Explained::Session(it, debugger.explain_session(it).into()))
+            }
+        };
+        self.scrolls[Pane::Explanation as usize].first = 0;
     }
 }
 

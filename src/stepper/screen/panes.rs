@@ -11,11 +11,11 @@ use unicode_width::UnicodeWidthStr;
 
 use super::draw::heading;
 use super::keys::KEYS;
-use super::text::{fit, wrap};
-use super::{Pane, Screen, Scroll};
+use super::{Explained, Pane, Screen, Scroll};
 use crate::model::{Outcome, ServerId};
 use crate::stepper::explanation::Tone;
 use crate::stepper::plain;
+use crate::stepper::text::{fit, wrap};
 use crate::stepper::views::{self, Gauge};
 use crate::text::{counted, grouped};
 use crate::trace::Entry;
@@ -172,8 +172,10 @@ impl Screen {
     }
 
     fn explanation(&self, width: usize) -> Vec<Line<'static>> {
-        let Some((_, lines)) = &self.explained else {
-            return vec!["This event belongs to no request.".into()];
+        let lines = match &self.explained {
+            Some(Explained::Request(_, lines)) => lines,
+            Some(Explained::Session(_, session)) => &session.lines(width),
+            None => return vec!["This event belongs to no request.".into()],
         };
         let rows = lines.iter().flat_map(|(tone, text)| {
             wrap(text, width).into_iter().map(|row| Line::styled(row, style(*tone)))

@@ -7,8 +7,8 @@ use ratatui::crossterm::event::KeyCode;
 use ratatui::style::Color;
 
 use super::Screen;
-use super::text::wrap;
 use crate::stepper::Debugger;
+use crate::stepper::text::wrap;
 use crate::trace::EventLog;
 use crate::{Experiment, Scenario};
 
@@ -124,4 +124,14 @@ fn wrapping_counts_columns_and_keeps_the_indent() {
     assert_eq!(wrap("  one two three", 9), ["  one two", "    three"]);
     assert_eq!(wrap("東京大阪京都", 7), ["東京大", "  阪京", "  都"]);
     assert_eq!(wrap("", 7), [""]);
+}
+
+#[test]
+fn a_session_is_drawn_to_fit_its_pane() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/samples/trace-playback.jsonl");
+    let log = EventLog::read(path.as_ref()).unwrap();
+    let mut screen = Screen::new(Debugger::new(log), true);
+    type_in(&mut screen, "2v2\n");
+    assert_snapshot!("session", drawn(&mut screen, 80, 24));
+    assert_snapshot!("narrow_session", drawn(&mut screen, 50, 30));
 }

@@ -1,18 +1,21 @@
 //! Two runs of one workload side by side: where they first part, and how the outcomes moved.
 
+mod viewers;
+
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
 use serde::Serialize;
 
+use self::viewers::Viewers;
 use super::{Debugger, Explanation};
 use crate::error::{Error, Result};
-use crate::model::{Outcome, Stream};
+use crate::model::{Request, Session, Stream};
 use crate::report::grid::Grid;
 use crate::scenario::Params;
 use crate::text::{counted, grouped, printable, shorten};
-use crate::trace::{EventLog, Kind, RequestRecord};
+use crate::trace::{EventLog, RequestRecord};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Diff {
@@ -26,6 +29,9 @@ pub(crate) struct Diff {
     totals: Vec<Total>,
     /// The most frequent first.
     moves: Vec<Transition>,
+    /// Under playback.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    viewers: Option<Viewers>,
 }
 
 #[derive(Debug, Serialize)]
@@ -34,12 +40,13 @@ struct Side {
     policy: String,
     params: Params,
     requests: usize,
-    /// False if the trace is cut off before its last request.
+    /// False if the trace is cut off before its last request, or under playback anywhere.
     complete: bool,
 }
 
 #[derive(Debug, Serialize)]
 struct Divergence {
+    /// Its number in A. Under playback, B may have another for it.
     request: u64,
     a: Explanation,
     b: Explanation,
@@ -70,24 +77,40 @@ impl Diff {
     pub fn of(paths: [&Path; 2], [a, b]: [EventLog; 2]) -> Result<Self> {
         let sides = [Side::of(paths[0], &a), Side::of(paths[1], &b)];
         check_one_workload(&sides, [&a, &b])?;
-        let pairs = || a.requests.iter().zip(&b.requests);
-        let counted_pairs =
-            || pairs().filter(|(x, y)| x.stream.request.counted && y.stream.request.counted);
+        let logs = [&a, &b];
+        let pairs: Vec<Pair<'_>> = match a.is_playback() {
+            true => viewers::pairs(logs),
+            false => a.requests.iter().zip(&b.requests).collect(),
+        };
+        let counted_pairs = || {
+            pairs
+                .iter()
+                .copied()
+                .filter(|(x, y)| x.stream.request.counted && y.stream.request.counted)
+        };
         let differs = |(x, y): &Pair<'_>| {
-            x.stream.delivery.outcome != y.stream.delivery.outcome
+            x.stream.request.version != y.stream.request.version
+                || x.stream.delivery.outcome != y.stream.delivery.outcome
                 || copy_read(&a, &x.stream) != copy_read(&b, &y.stream)
         };
-        let compared = pairs().len();
+        let compared = pairs.len();
         let counted = counted_pairs().count();
-        let totals = totals([&a, &b], counted_pairs());
+        let totalled = match a.is_playback() {
+            true => [0, 1].map(|side| viewers::counted_requests(logs, side)),
+            false => <(Vec<_>, Vec<_>)>::from_iter(counted_pairs()).into(),
+        };
+        let totals = totals(logs, &totalled);
         let moves = moves(counted_pairs().filter(differs));
-        let first = pairs().find(differs).map(|(record, _)| record.stream.request.id);
-        let first_difference = first.map(|request| {
-            let [a, b] = [a, b].map(|log| Debugger::new(log).explain(request as u32));
+        let viewers = a.is_playback().then(|| Viewers::of(logs));
+        let first = pairs.into_iter().find(differs);
+        let first = first.map(|(x, y)| [x, y].map(|record| record.stream.request.id));
+        let first_difference = first.map(|[request, in_b]| {
+            let [a, b] =
+                [(a, request), (b, in_b)].map(|(log, id)| Debugger::new(log).explain(id as u32));
             Divergence { request, a, b }
         });
         let [a, b] = sides;
-        Ok(Self { a, b, compared, counted, first_difference, totals, moves })
+        Ok(Self { a, b, compared, counted, first_difference, totals, moves, viewers })
     }
 }
 
@@ -98,7 +121,7 @@ impl Side {
             policy: log.header.policy.clone(),
             params: log.header.params.clone(),
             requests: log.requests.len(),
-            complete: log.events.iter().rev().any(|(_, entry)| entry.kind() == Kind::Close),
+            complete: log.is_complete,
         }
     }
 }
@@ -106,15 +129,26 @@ impl Side {
 /// By name, since each trace numbers its servers and videos in its own way.
 fn copy_read<'a>(log: &'a EventLog, stream: &Stream) -> Option<impl PartialEq + use<'a>> {
     let server = log.server_name(stream.delivery.source?);
-    Some((server, log.world.catalog().name(stream.video), stream.delivery.source_version))
+    Some((server, log.video_name(stream.video), stream.delivery.source_version))
 }
 
 fn check_one_workload(sides: &[Side; 2], logs: [&EventLog; 2]) -> Result<()> {
+    let is_playback = logs[0].is_playback();
+    let noun = if is_playback { "session" } else { "request" };
+    let lengths =
+        logs.map(|log| if is_playback { log.playback.sessions.len() } else { log.requests.len() });
     let asked = |side: usize, index: usize| {
-        let request = &logs[side].requests[index].stream.request;
-        let world = &logs[side].world;
-        let station = &world.network().station(request.station).name;
-        (request.time, station, world.catalog().name(request.video), request.version.number())
+        let log = logs[side];
+        let (time, station, video, version) = if is_playback {
+            let Session { time, station, video, version, .. } =
+                log.playback.sessions[index].session;
+            (time, station, video, version)
+        } else {
+            let Request { time, station, video, version, .. } = log.requests[index].stream.request;
+            (time, station, video, version)
+        };
+        let station = &log.world.network().station(station).name;
+        (time, station, log.world.catalog().name(video), version.number())
     };
     let refuse = |why: String, fact: &dyn Fn(usize) -> String| {
         let note = |side: usize| {
@@ -127,40 +161,48 @@ fn check_one_workload(sides: &[Side; 2], logs: [&EventLog; 2]) -> Result<()> {
             .note(note(1))
             .help("record both with the same workload, seed and replication"))
     };
-    let common = sides[0].requests.min(sides[1].requests);
+    if is_playback != logs[1].is_playback() {
+        let [played, whole] = if is_playback { [0, 1] } else { [1, 0] }.map(|it| &sides[it].path);
+        return Err(Error::bad_input("only one of the traces is of playback")
+            .note(format!("{played} has segments, and {whole} has whole videos"))
+            .help("record both with `playback`, or both without"));
+    }
+    let common = lengths[0].min(lengths[1]);
     if let Some(index) = (0..common).find(|&index| asked(0, index) != asked(1, index)) {
-        return refuse(format!("request {} is not the same", grouped(index + 1)), &|side| {
+        return refuse(format!("{noun} {} is not the same", grouped(index + 1)), &|side| {
             let (time, station, video, version) = asked(side, index);
             let [station, video] = [&**station, &*video].map(|name| shorten(name, 60));
             let time = time.seconds();
             format!("station {station} asks for video {video}, version {version}, at {time} s")
         });
     }
-    let shorter = sides.iter().find(|side| side.requests == common);
-    if sides[0].requests != sides[1].requests && shorter.is_some_and(|side| side.complete) {
-        let length = |side: usize| counted(sides[side].requests, "request");
+    let shorter = &sides[usize::from(lengths[1] < lengths[0])];
+    if lengths[0] != lengths[1] && shorter.complete {
+        let length = |side: usize| counted(lengths[side], noun);
         return refuse("one goes on after the other has ended".to_owned(), &length);
     }
     Ok(())
 }
 
-fn totals<'a>(logs: [&EventLog; 2], pairs: impl Iterator<Item = Pair<'a>>) -> Vec<Total> {
-    let metrics =
-        Outcome::ALL.map(Outcome::name).into_iter().chain(["blocked", "recommended", "redirects"]);
-    let mut totals: Vec<Total> = metrics.map(|metric| Total { metric, a: 0, b: 0 }).collect();
+fn totals(logs: [&EventLog; 2], requests: &[Vec<&RequestRecord>; 2]) -> Vec<Total> {
+    let metrics = logs[0].outcomes().iter().map(|it| it.name()).chain([
+        "blocked",
+        "recommended",
+        "redirects",
+    ]);
+
     let adds = |log: &EventLog, record: &RequestRecord, metric: &str| match metric {
         "blocked" => usize::from(record.blocked),
         "recommended" => usize::from(record.stream.is_recommended()),
         "redirects" => log.redirects_of(record).count(),
         outcome => usize::from(record.stream.delivery.outcome.name() == outcome),
     };
-    for (a, b) in pairs {
-        for total in &mut totals {
-            total.a += adds(logs[0], a, total.metric);
-            total.b += adds(logs[1], b, total.metric);
-        }
-    }
-    totals
+    let total = |metric| {
+        let [a, b] =
+            [0, 1].map(|side| requests[side].iter().map(|it| adds(logs[side], it, metric)).sum());
+        Total { metric, a, b }
+    };
+    metrics.map(total).collect()
 }
 
 fn moves<'a>(differing: impl Iterator<Item = Pair<'a>>) -> Vec<Transition> {
@@ -190,9 +232,19 @@ impl fmt::Display for Side {
 impl fmt::Display for Diff {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "A: {}\nB: {}\n", self.a, self.b)?;
+        self.write_requests(f)?;
+        self.viewers.iter().try_for_each(|viewers| write!(f, "\n{viewers}"))
+    }
+}
+
+impl Diff {
+    fn write_requests(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(Divergence { request, a, b }) = &self.first_difference else {
             let requests = counted(self.compared, "request");
             return match self.totals.iter().all(|total| total.a == total.b) {
+                true if self.viewers.as_ref().is_some_and(|viewers| !viewers.are_alike()) => {
+                    writeln!(f, "All {requests} are served alike, but not at the same times.")
+                }
                 true => writeln!(f, "No difference in {requests}."),
                 false => write!(
                     f,
@@ -201,7 +253,13 @@ impl fmt::Display for Diff {
                 ),
             };
         };
-        writeln!(f, "They first part at request {}.\n\nA: {a}\nB: {b}", grouped(request))?;
+        let place = match &a.playback {
+            Some(it) => {
+                format!("segment {} of session {}", grouped(it.segment), grouped(it.session))
+            }
+            None => format!("request {}", grouped(request)),
+        };
+        writeln!(f, "They first part at {place}.\n\nA: {a}\nB: {b}")?;
         let moved: usize = self.moves.iter().map(|transition| transition.requests).sum();
         let among = counted(self.counted, "counted request");
         writeln!(f, "Served differently: {} of {among}", grouped(moved))?;
@@ -210,14 +268,14 @@ impl fmt::Display for Diff {
         }
         Ok(())
     }
-}
 
-impl Diff {
     fn moves_table(&self) -> Grid {
+        let same_outcome =
+            if self.viewers.is_some() { "another version or copy" } else { "from another copy" };
         let mut grid = Grid::new(2);
         grid.row(["in A", "in B", "requests", "the first"]);
         for &Transition { a, b, requests, first } in &self.moves {
-            let b = if a == b { "from another copy" } else { b };
+            let b = if a == b { same_outcome } else { b };
             grid.row([a, b, &grouped(requests), &grouped(first)]);
         }
         grid
