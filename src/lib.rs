@@ -52,10 +52,10 @@ pub use error::{Error, ErrorKind, Result};
 pub use experiment::{Bound, Canceller, Experiment, Planned, Results, Run, Simulation};
 pub use metrics::{Estimate, Metrics};
 pub use model::{
-    Asked, Bitrate, Budget, BudgetUnit, Bytes, Catalog, Delivery, Demand, Departure, Download,
-    Event, FetchStep, Fetching, Leg, Network, Observer, Outcome, Placed, Rank, Redirect, Request,
-    Route, Segment, Served, Server, ServerId, Session, Station, StationId, Stream, Time, Version,
-    VideoId, Viewing, World,
+    Asked, Bitrate, Budget, BudgetUnit, Bytes, Catalog, Delivery, Demand, Departure, Disruption,
+    Download, Event, FetchStep, Fetching, Interruption, Leg, Network, Observer, Outcome, Placed,
+    Rank, Redirect, Request, Retry, Route, Segment, Served, Server, ServerId, Session, Station,
+    StationId, Stream, Time, Version, VideoId, Viewing, World,
 };
 pub use policy::{
     Abr, Choice, Curator, Eviction, Expected, Keep, Keeping, Options, Placement, Plan, Planning,

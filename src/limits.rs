@@ -48,6 +48,7 @@ pub(crate) const OPEN_STREAMS: Limit =
     Limit { most: 20_000_000, of: "streams open at once (rate × duration)" };
 pub(crate) const YEARS: Limit = Limit { most: 100, of: "years of simulated time" };
 pub(crate) const PERIODS: Limit = Limit { most: 100_000, of: "popularity periods in a run" };
+pub(crate) const EVENTS: Limit = Limit { most: 20_000, of: "events" };
 pub(crate) const SWEEP_POINTS: Limit = Limit { most: 50_000, of: "sweep points" };
 pub(crate) const RUNS: Limit =
     Limit { most: 200_000, of: "runs (sweep points × policies × replications)" };

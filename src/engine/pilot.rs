@@ -26,6 +26,7 @@ impl Listener for Tally {
     fn on_event(&mut self, time: Time, event: &Event<'_>, _: &State) {
         if let Event::Segment(asked) = event
             && !asked.is_prefetch
+            && asked.retries.is_none()
         {
             self.counts.add(asked.segment, asked.served.stream.request.version);
             self.requests += 1;

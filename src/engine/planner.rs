@@ -80,8 +80,11 @@ impl Planner {
         if let Some(Division { segments, shares, blocks, .. }) = &self.division {
             demand = shares.demand(&demand, segments, blocks);
         }
-        let merged =
-            self.division.as_ref().and_then(|division| Some((division, division.merged.as_ref()?)));
+        // The network may have changed since the blocks were made.
+        let of_blocks = self.division.as_ref().and_then(|division| {
+            Some((division, division.merged.as_ref()?.with_network_of(world)))
+        });
+        let merged = of_blocks.as_ref();
         let planning = Planning {
             blocks: merged.map_or(&[], |(division, _)| &division.blocks),
             transcode_speed: self.workload.playback.as_ref().map(|it| it.transcode_speed),

@@ -82,7 +82,7 @@ impl Simulation {
         })
     }
 
-    /// The catalog and the network.
+    /// The catalog, and the network as failures and cuts leave it now.
     pub fn world(&self) -> &World {
         self.state().world()
     }
@@ -106,8 +106,8 @@ impl Simulation {
     ///
     /// The policy makes each decision that was not answered. A policy that moves streams is never
     /// asked to [`Decision::Serve`], nor one with a plan, a curator, `store` or `admit` to
-    /// [`Decision::Store`]. Under playback, prefetches and requests that join a fetch at their home are
-    /// not offered either.
+    /// [`Decision::Store`]. Nor is what an outage has interrupted, or under playback a prefetch or a
+    /// request that joins a fetch at its home.
     pub fn advance(&mut self) -> Result<Option<Decision>> {
         loop {
             match self.step(None, true)? {
@@ -158,7 +158,7 @@ impl Simulation {
             policy: self.policy.clone(),
             replication: self.replication,
             params: self.params.clone(),
-            measured: self.collector.measured(self.now(), self.world()),
+            measured: self.collector.measured(self.now()),
         }
     }
 

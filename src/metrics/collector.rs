@@ -6,9 +6,7 @@ use super::playback::{LOAD_SCALE, PlaybackSums};
 use super::summary::Window;
 use super::tally::{Sums, Tally};
 use super::timeline::{Sampler, Totals};
-use crate::model::{
-    Bitrate, Delivery, Event, LinkId, Outcome, Redirect, Served, Stream, Time, World,
-};
+use crate::model::{Bitrate, Event, LinkId, Outcome, Redirect, Served, Stream, Time, World};
 
 /// What is counted for each server.
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,6 +53,8 @@ impl Gap {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Collector {
+    /// As it was built, before any outage.
+    pub(super) world: World,
     /// By home, then version.
     pub(super) tallies: Vec<Tally>,
     pub(super) genres: Vec<Tally>,
@@ -65,6 +65,8 @@ pub(crate) struct Collector {
     pub(super) streams: Running,
     pub(super) transcodes: Running,
     pub(super) redirects: u64,
+    pub(super) interrupted: u64,
+    pub(super) dropped: u64,
     pub(super) gap: Option<Gap>,
     /// Moved since the last `Assigned`.
     moved: Vec<Stream>,
@@ -84,6 +86,7 @@ impl Collector {
         let catalog = world.catalog();
         let network = world.network();
         Self {
+            world: world.clone(),
             tallies: vec![Tally::default(); network.servers.len() * catalog.version_count],
             genres: vec![Tally::default(); catalog.genres.names.len()],
             servers: vec![ServerSums::default(); network.servers.len()],
@@ -93,6 +96,8 @@ impl Collector {
             streams: Running::default(),
             transcodes: Running::default(),
             redirects: 0,
+            interrupted: 0,
+            dropped: 0,
             gap: None,
             moved: Vec::new(),
             opened: None,
@@ -115,12 +120,7 @@ impl Collector {
     pub fn fold(&mut self, time: Time, event: &Event<'_>, world: &World) {
         match event {
             Event::Request(served) => self.request(time, served, world),
-            Event::End(stream) => {
-                self.sample_until(time);
-                self.hold(stream, world, false, |gauge, amount| gauge.lower(time, amount));
-                self.streams.now -= 1;
-                self.transcodes.now -= u64::from(stream.delivery.transcoder.is_some());
-            }
+            Event::End(stream) => self.end(time, stream, world),
             Event::Redirect(redirect) => self.redirect(time, redirect, world),
             Event::Assigned { gap } => self.assigned(time, *gap, world),
             Event::Evict(copy) => {
@@ -128,7 +128,7 @@ impl Collector {
             }
             Event::Load(copy) => self.placement_bytes += copy.size.0 as f64,
             Event::Close => {
-                self.closed = Some(self.window(time, world));
+                self.closed = Some(self.window(time));
                 self.next_sample = Time::NEVER;
             }
             Event::Session(session) => self.begin_session(time, session, world),
@@ -136,8 +136,26 @@ impl Collector {
             Event::Fetch(fetching) => self.fetch(time, fetching, world),
             Event::Arrive(download) => self.download(time, download, world),
             Event::Leave(departure) => self.leave(time, departure, world),
+            Event::Interrupt(interruption) => self.interrupt(time, interruption, world),
+            Event::Resume(served) => self.resume(time, served.stream, world),
             Event::Store(_) | Event::Drop(_) | Event::Period(_) => {}
+            Event::Disrupt(_) | Event::Restore(_) => {}
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn begin(&mut self, time: Time, stream: &Stream, world: &World) {
+        self.hold(stream, world, true, |gauge, amount| gauge.raise(time, amount));
+        self.streams.now += 1;
+        self.transcodes.now += u64::from(stream.delivery.transcoder.is_some());
+    }
+
+    #[inline(always)]
+    pub(super) fn end(&mut self, time: Time, stream: &Stream, world: &World) {
+        self.sample_until(time);
+        self.hold(stream, world, false, |gauge, amount| gauge.lower(time, amount));
+        self.streams.now -= 1;
+        self.transcodes.now -= u64::from(stream.delivery.transcoder.is_some());
     }
 
     #[inline(always)]
@@ -149,9 +167,7 @@ impl Collector {
         self.sample_until(time);
         let rejected = stream.delivery.outcome == Outcome::Rejected;
         if !rejected {
-            self.hold(stream, world, true, |gauge, amount| gauge.raise(time, amount));
-            self.streams.now += 1;
-            self.transcodes.now += u64::from(stream.delivery.transcoder.is_some());
+            self.begin(time, stream, world);
         }
         if !stream.request.counted {
             return;
@@ -179,8 +195,8 @@ impl Collector {
         self.transcodes.now -= u64::from(from.transcoder.is_some());
         self.moved.push(*stream);
         if stream.request.counted {
-            let left = (stream.ends - time).0 as f64 / (stream.ends - stream.request.time).0 as f64;
-            let origin_delay = world.origin_delay(&stream.request);
+            let left = stream.share_left(time);
+            let origin_delay = world.origin_delay(stream);
             self.count(&before, &Sums::redirected(&before, origin_delay), -left, world);
             self.count(stream, &Sums::redirected(stream, origin_delay), left, world);
             self.redirects += 1;
@@ -197,7 +213,7 @@ impl Collector {
     }
 
     #[inline(always)]
-    fn count(&mut self, stream: &Stream, sums: &Sums, weight: f64, world: &World) {
+    pub(super) fn count(&mut self, stream: &Stream, sums: &Sums, weight: f64, world: &World) {
         let request = &stream.request;
         let catalog = world.catalog();
         self.tallies[request.home.index() * catalog.version_count + request.version.index()]
@@ -239,11 +255,11 @@ impl Collector {
         if stream.bitrate.0 > 0 {
             on_link(LinkId(stream.request.station.0), stream.bitrate);
         }
-        let Delivery { source, moved_bitrate, .. } = stream.delivery;
+        let moved_bitrate = stream.delivery.moved_bitrate;
         if moved_bitrate.0 > 0 {
-            world
-                .network()
-                .for_each_link(stream.request.home, source, |link| on_link(link, moved_bitrate));
+            world.network().for_each_link(stream.request.home, &stream.delivery, |link| {
+                on_link(link, moved_bitrate)
+            });
         }
     }
 

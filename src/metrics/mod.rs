@@ -5,6 +5,7 @@ mod delays;
 mod figures;
 mod gauge;
 mod interval;
+mod outages;
 mod playback;
 mod summary;
 mod tally;

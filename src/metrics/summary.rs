@@ -8,7 +8,7 @@ use super::delays::percentile;
 use super::playback::PlaybackFigures;
 use super::tally::Tally;
 use super::{Collector, Figure, Metrics, Timeline};
-use crate::model::{LinkId, Network, Time, Version, World};
+use crate::model::{LinkId, Network, Time, Version};
 
 /// A full mesh of a thousand servers has half a million links. Only the busiest are listed.
 const MOST_LINKS_LISTED: usize = 2_000;
@@ -119,7 +119,8 @@ impl Window {
 }
 
 impl Collector {
-    pub(super) fn window(&self, end: Time, world: &World) -> Window {
+    pub(super) fn window(&self, end: Time) -> Window {
+        let world = &self.world;
         let Some((start, mut sampler)) = self.opened.clone() else { return Window::default() };
         sampler.catch_up(end, |due| self.totals(due));
         let totals = self.totals(end);
@@ -157,10 +158,10 @@ impl Collector {
     }
 
     /// The figures of the run, or of the part of it up to `now` if requests are still to come.
-    pub fn measured(&self, now: Time, world: &World) -> Measured {
-        let catalog = world.catalog();
-        let network = world.network();
-        let window = self.closed.clone().unwrap_or_else(|| self.window(now, world));
+    pub fn measured(&self, now: Time) -> Measured {
+        let catalog = self.world.catalog();
+        let network = self.world.network();
+        let window = self.closed.clone().unwrap_or_else(|| self.window(now));
         let tallies: &dyn Tallies = self.playback.as_deref().map_or(self, |sums| sums);
         let of_servers = |servers: Range<usize>| {
             let sums = &self.servers[servers.clone()];
@@ -189,6 +190,8 @@ impl Collector {
             metrics.put("redirects", Figure::Count(self.redirects));
             metrics.put("optimality_gap", window.gap.into());
         }
+        metrics.put("interrupted", Figure::Count(self.interrupted));
+        metrics.put("dropped", Figure::Count(self.dropped));
 
         let servers = network.servers.iter().enumerate().map(|(index, server)| ServerFigures {
             server: server.name.clone(),

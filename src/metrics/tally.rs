@@ -50,6 +50,12 @@ impl Sums {
         Self { arrivals: 0.0, ..Self::of(stream, origin_delay) }
     }
 
+    /// For the time after an interruption, which leaves the outcome and the delays as they were.
+    pub fn of_bytes(stream: &Stream) -> Self {
+        let Self { bytes, moved_bytes, byte_nanos, .. } = Self::of(stream, Time::ZERO);
+        Self { bytes, moved_bytes, byte_nanos, ..Self::default() }
+    }
+
     #[inline(always)]
     fn add(&mut self, other: &Self, weight: f64) {
         self.arrivals += other.arrivals * weight;
@@ -79,7 +85,10 @@ pub(super) const BYTES_KEYS: [(Outcome, &str); 6] = [
 impl Tally {
     #[inline(always)]
     pub fn count(&mut self, stream: &Stream, sums: &Sums, weight: f64) {
-        let offset = if stream.is_recommended() { Outcome::ALL.len() } else { 0 };
+        // After an interruption, an offer may be served from elsewhere.
+        let is_offer =
+            stream.is_recommended() && stream.delivery.outcome <= Outcome::LocalTranscode;
+        let offset = if is_offer { Outcome::ALL.len() } else { 0 };
         self.0[offset + stream.delivery.outcome as usize].add(sums, weight);
     }
 

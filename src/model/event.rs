@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 
 use super::{
-    Asked, Bytes, Delivery, Departure, Download, Fetching, LinkId, ServerId, Session, Stream, Time,
-    Version, VideoId, World,
+    Asked, Bytes, Delivery, Departure, Disruption, Download, Fetching, Interruption, LinkId,
+    ServerId, Session, Stream, Time, Version, VideoId, World,
 };
 
 /// A copy's place in its cache's eviction order: the lowest rank goes first.
@@ -121,7 +121,8 @@ pub struct Placed {
 
 /// Something that happened in a run.
 ///
-/// At one instant, streams end first, then a period changes, then requests arrive. A `Request`
+/// At one instant, streams end first, then the scenario's events end and begin, then a period
+/// changes, then streams are interrupted and resumed, and then requests arrive. A `Request`
 /// is followed by the `Drop`, `Evict` and `Store` events that it causes, in that order. The
 /// redirects that make room for it come before it.
 ///
@@ -136,7 +137,7 @@ pub enum Event<'a> {
     Store(Placed),
     /// A copy was evicted to make room.
     Evict(Placed),
-    /// A `keep` rule or a new plan removed a copy.
+    /// A `keep` rule, a new plan or a wipe removed a copy.
     Drop(Placed),
     /// A plan loaded a copy.
     Load(Placed),
@@ -165,6 +166,16 @@ pub enum Event<'a> {
     Arrive(Download<'a>),
     /// A viewer left.
     Leave(Departure<'a>),
+    /// One of the scenario's `events` began. The `Drop` events of a wipe follow.
+    Disrupt(Disruption),
+    /// One of them ended.
+    Restore(Disruption),
+    /// A stream or a fetch has let go of all that it held. A `Resume` follows for a stream, and a
+    /// `Segment` for a fetch, after the other interruptions of that instant.
+    Interrupt(Interruption<'a>),
+    /// An interrupted stream was scheduled anew. If its outcome is `Rejected` it is dropped, and has
+    /// no `End`.
+    Resume(Served<'a>),
 }
 
 /// Listens to a run. A closure `|time, event: &Event, world: &World| …` is one.

@@ -7,8 +7,10 @@ mod demand;
 mod event;
 mod foresight;
 mod ids;
+mod incident;
 mod names;
 mod network;
+mod outages;
 pub(crate) mod quantity;
 mod routes;
 mod segments;
@@ -29,13 +31,16 @@ pub use event::{Event, Observer, Placed, Rank, Redirect, Served};
 pub(crate) use foresight::Foresight;
 pub(crate) use ids::{GenreId, LinkId};
 pub use ids::{ServerId, StationId, Version, VideoId};
+pub use incident::{Disruption, Interruption};
+pub(crate) use incident::{Incident, Loss};
 pub(crate) use names::{NameTable, Names};
 pub use network::{Budget, BudgetUnit, Network, Server, Station};
 pub(crate) use network::{Link, LinkEnds};
+pub(crate) use outages::PathId;
 pub use routes::Route;
 pub use segments::Segment;
 pub(crate) use segments::{Cut, Movie, Segments};
-pub use session::{Asked, Departure, Download, FetchStep, Fetching, Session, Viewing};
+pub use session::{Asked, Departure, Download, FetchStep, Fetching, Retry, Session, Viewing};
 pub(crate) use session::{Cause, Traffic};
 pub(crate) use stream::Arrival;
 pub use stream::{Delivery, Leg, Outcome, Request, Stream};
@@ -61,8 +66,24 @@ impl World {
 
     /// Makes only the servers on a home's route to the origin its peers.
     pub(crate) fn with_peers_on_path(mut self) -> Self {
-        Arc::make_mut(&mut self.network).keep_peers_on_path();
+        self.network_mut().routes.keep_peers_on_path();
         self
+    }
+
+    /// Other clones keep the network as it was.
+    pub(crate) fn network_mut(&mut self) -> &mut Network {
+        Arc::make_mut(&mut self.network)
+    }
+
+    /// This catalog on the network of `other`.
+    pub(crate) fn with_network_of(&self, other: &Self) -> Self {
+        Self { network: Arc::clone(&other.network), ..self.clone() }
+    }
+
+    /// Whether both are clones with no change to the network between them.
+    #[inline]
+    pub(crate) fn has_network_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.network, &other.network)
     }
 
     /// The videos. Under playback, their segments.
@@ -70,7 +91,7 @@ impl World {
         &self.catalog
     }
 
-    /// The servers, stations and routes.
+    /// The servers, stations and routes. Those of a [`State`](crate::State) follow failures and cuts.
     pub fn network(&self) -> &Network {
         &self.network
     }
@@ -103,6 +124,7 @@ impl World {
             source: Some(source),
             source_version: held,
             transcoder,
+            path: PathId::ROUTED,
             cost: transcoder.map_or(0, |_| self.transcode_cost(video, held, version)),
             moved_bytes,
             moved_bitrate: if local { Bitrate(0) } else { self.catalog.bitrate(video, moved) },
@@ -129,9 +151,13 @@ impl World {
         }
     }
 
-    /// The delivery delay that `request` has from the origin.
-    #[inline]
-    pub(crate) fn origin_delay(&self, request: &Request) -> Time {
+    /// The delivery delay that the request of `stream` has from the origin, or the stream's own while
+    /// there is no way there.
+    pub(crate) fn origin_delay(&self, stream: &Stream) -> Time {
+        let request = &stream.request;
+        if !self.network.origin_route(request.home).exists() {
+            return stream.delivery_delay();
+        }
         let bytes = self.catalog.size(request.video, request.version);
         let backhaul = self.network.origin_route(request.home).leg(bytes);
         backhaul.then(self.network.access_route(request.station).leg(bytes)).delay()

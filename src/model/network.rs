@@ -1,7 +1,10 @@
 //! Servers, stations and the links between them.
 
+use super::outages::Outages;
 use super::routes::Routes;
-use super::{Bitrate, Bytes, Delivery, Leg, LinkId, Request, Route, ServerId, StationId, Time};
+use super::{
+    Bitrate, Bytes, Delivery, Leg, LinkId, PathId, Request, Route, ServerId, StationId, Time,
+};
 use crate::text::rounded;
 
 /// What the transcoder budgets of a network count.
@@ -126,7 +129,8 @@ pub struct Network {
     pub(crate) links: Vec<Link>,
     pub(crate) reach: Option<u16>,
     budget_unit: BudgetUnit,
-    routes: Routes,
+    pub(super) routes: Routes,
+    pub(super) outages: Box<Outages>,
 }
 
 impl Network {
@@ -139,7 +143,7 @@ impl Network {
         budget_unit: BudgetUnit,
     ) -> Self {
         let routes = Routes::find(servers.len(), &links, reach);
-        Self { servers, stations, links, reach, budget_unit, routes }
+        Self { servers, stations, links, reach, budget_unit, routes, outages: Box::default() }
     }
 
     /// The servers, in the scenario's order.
@@ -180,7 +184,7 @@ impl Network {
         Some(self.route(home, other)).filter(|route| route.is_peer)
     }
 
-    /// The route from `home` to the origin.
+    /// The route from `home` to the origin. While cuts leave none, its latency is `u64::MAX`.
     #[inline]
     pub fn origin_route(&self, home: ServerId) -> &Route {
         self.routes.to_origin(home)
@@ -192,23 +196,29 @@ impl Network {
         self.routes.access(station)
     }
 
-    pub(super) fn keep_peers_on_path(&mut self) {
-        for home in self.servers() {
-            let mut upstream: Vec<ServerId> = self.servers_passed(home, None).collect();
-            upstream.sort_unstable();
-            self.routes.keep_peers(home, |peer| upstream.binary_search(&peer).is_ok());
-        }
+    /// The home, and then each server on its route to the origin.
+    #[inline]
+    pub(crate) fn upstream(&self, home: ServerId) -> impl Iterator<Item = ServerId> {
+        self.routes.upstream(home)
     }
 
-    /// The home, and then each server that a delivery passes on its way from `source`, or else from
-    /// the origin. The source itself is not among them, unless it is the home.
+    /// The home, and then each server that `delivery` passes. Its source is not among them, unless
+    /// it is the home.
     #[inline]
     pub(crate) fn servers_passed(
         &self,
         home: ServerId,
-        source: Option<ServerId>,
-    ) -> impl Iterator<Item = ServerId> {
-        self.routes.servers_passed(home, source)
+        delivery: &Delivery,
+    ) -> impl Iterator<Item = ServerId> + use<'_> {
+        let source = delivery.source;
+        let mut links = self.links_of(home, delivery);
+        let mut at = home;
+        let beyond = std::iter::from_fn(move || {
+            let LinkEnds::Peer(a, b) = self.links[links.next()?.index()].ends else { return None };
+            at = if a == at { b } else { a };
+            Some(at).filter(|&at| Some(at) != source)
+        });
+        std::iter::once(home).chain(beyond)
     }
 
     /// Whether any access link has a limited rate.
@@ -226,18 +236,33 @@ impl Network {
         source.map_or(self.origin_route(home), |source| self.route(home, source)).leg(bytes)
     }
 
-    /// Visits the links between `home` and `source`, or else the origin.
+    /// The backhaul links of `delivery`, from its home outwards.
+    #[inline]
+    pub(crate) fn links_of(
+        &self,
+        home: ServerId,
+        delivery: &Delivery,
+    ) -> impl Iterator<Item = LinkId> + use<'_> {
+        let (pinned, source) = match delivery.path {
+            PathId::ROUTED => (&[][..], delivery.source),
+            path => (self.outages.path(path), Some(home)),
+        };
+        pinned.iter().copied().chain(self.routes.path(home, source))
+    }
+
+    /// Visits those links. Most routes have one, which this finds at once.
     #[inline(always)]
     pub(crate) fn for_each_link(
         &self,
         home: ServerId,
-        source: Option<ServerId>,
+        delivery: &Delivery,
         mut visit: impl FnMut(LinkId),
     ) {
-        let route = source.map_or(self.origin_route(home), |source| self.route(home, source));
+        let route =
+            delivery.source.map_or(self.origin_route(home), |source| self.route(home, source));
         match route.only_link() {
-            Some(link) => visit(link),
-            None => self.routes.path(home, source).for_each(visit),
+            Some(link) if delivery.path == PathId::ROUTED => visit(link),
+            _ => self.links_of(home, delivery).for_each(visit),
         }
     }
 
@@ -248,10 +273,9 @@ impl Network {
         request: &Request,
         played: Bitrate,
         delivery: &Delivery,
-    ) -> impl Iterator<Item = (LinkId, Bitrate)> {
+    ) -> impl Iterator<Item = (LinkId, Bitrate)> + use<'_> {
         let moved = delivery.moved_bitrate;
-        let backhaul =
-            self.routes.path(request.home, delivery.source).map(move |link| (link, moved));
+        let backhaul = self.links_of(request.home, delivery).map(move |link| (link, moved));
         std::iter::once((LinkId(request.station.0), played)).chain(backhaul)
     }
 

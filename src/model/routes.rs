@@ -1,4 +1,5 @@
-//! The best path between every two servers and to the origin, found once for each network.
+//! The best path between every two servers and to the origin. It is found once for each network, and
+//! after a cut again only towards the servers whose routes that can change.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -53,6 +54,12 @@ impl Route {
         self.nanos_per_byte * 1e-9
     }
 
+    /// False while cuts leave no way.
+    #[inline]
+    pub(crate) fn exists(&self) -> bool {
+        self.hops != u16::MAX
+    }
+
     #[inline]
     pub(super) fn only_link(&self) -> Option<LinkId> {
         (self.hops == 1).then_some(self.first_link)
@@ -76,12 +83,74 @@ impl Route {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Neighbour {
     latency: Time,
     rate: Bitrate,
     link: LinkId,
     server: ServerId,
+    is_cut: bool,
+}
+
+/// The backhaul, as the search reads it.
+#[derive(Clone, Debug)]
+pub(super) struct Graph {
+    /// By server, nearest first.
+    neighbours: Vec<Vec<Neighbour>>,
+    /// By server: its own link to the origin, as a route, and whether that is cut.
+    origin_links: Vec<Option<(Route, bool)>>,
+}
+
+impl Graph {
+    pub fn of(servers: usize, links: &[Link]) -> Self {
+        let mut neighbours = vec![Vec::new(); servers];
+        let mut origin_links = vec![None; servers];
+        for (index, &Link { ends, latency, rate, .. }) in links.iter().enumerate() {
+            let link = LinkId::new(index);
+            let towards = |server| Neighbour { latency, rate, link, server, is_cut: false };
+            match ends {
+                LinkEnds::Access(_) => {}
+                LinkEnds::Origin(server) => {
+                    let route = Route::EMPTY.behind(link, latency, rate, server);
+                    origin_links[server.index()] = Some((route, false));
+                }
+                LinkEnds::Peer(a, b) => {
+                    neighbours[a.index()].push(towards(b));
+                    neighbours[b.index()].push(towards(a));
+                }
+            }
+        }
+        for list in &mut neighbours {
+            list.sort_unstable_by_key(|neighbour| neighbour.latency);
+        }
+        Self { neighbours, origin_links }
+    }
+
+    /// From `server` to `other`, or else to the origin, cut or not.
+    pub fn links_between(&self, server: ServerId, other: Option<ServerId>) -> Vec<LinkId> {
+        let to_peer = self.neighbours[server.index()].iter().filter(|it| Some(it.server) == other);
+        let to_origin = self.origin_links[server.index()].filter(|_| other.is_none());
+        to_peer.map(|it| it.link).chain(to_origin.map(|(route, _)| route.first_link)).collect()
+    }
+
+    pub fn set_cut(&mut self, link: LinkId, ends: LinkEnds, is_cut: bool) {
+        match ends {
+            LinkEnds::Access(_) => {}
+            LinkEnds::Origin(server) => {
+                self.origin_links[server.index()].iter_mut().for_each(|own| own.1 = is_cut)
+            }
+            LinkEnds::Peer(a, b) => {
+                for end in [a, b] {
+                    let over = self.neighbours[end.index()].iter_mut().filter(|it| it.link == link);
+                    over.for_each(|neighbour| neighbour.is_cut = is_cut);
+                }
+            }
+        }
+    }
+
+    fn origin_link(&self, server: ServerId) -> Option<Route> {
+        self.origin_links[server.index()].filter(|&(_, is_cut)| !is_cut).map(|(route, _)| route)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -91,65 +160,88 @@ pub(super) struct Routes {
     between: Vec<Route>,
     to_origin: Vec<Route>,
     access: Vec<Route>,
+    /// The most hops to a peer.
+    reach: u16,
+    peers_on_path: bool,
 }
 
 impl Routes {
     pub fn find(servers: usize, links: &[Link], reach: Option<u16>) -> Self {
-        let mut neighbours = vec![Vec::new(); servers];
-        let mut origin_links = Vec::new();
-        let mut access = Vec::new();
-        for (index, &Link { ends, latency, rate, .. }) in links.iter().enumerate() {
-            let link = LinkId::new(index);
-            match ends {
-                LinkEnds::Access(_) => {
-                    access.push(Route::EMPTY.behind(link, latency, rate, ServerId(0)))
-                }
-                LinkEnds::Origin(server) => {
-                    origin_links.push((server, Route::EMPTY.behind(link, latency, rate, server)))
-                }
-                LinkEnds::Peer(a, b) => {
-                    neighbours[a.index()].push(Neighbour { latency, rate, link, server: b });
-                    neighbours[b.index()].push(Neighbour { latency, rate, link, server: a });
-                }
-            }
-        }
-        for list in &mut neighbours {
-            list.sort_unstable_by_key(|neighbour| neighbour.latency);
-        }
-        let mut between = vec![Route::UNREACHED; servers * servers];
-        for destination in (0..servers).map(ServerId::new) {
-            for (home, mut route) in spread(&neighbours, destination).into_iter().enumerate() {
-                route.is_peer = (1..u16::MAX).contains(&route.hops)
-                    && reach.is_none_or(|most| route.hops <= most);
-                between[home * servers + destination.index()] = route;
-            }
-        }
-        let mut routes = Self { servers, between, to_origin: Vec::new(), access };
-        routes.to_origin = (0..servers)
-            .map(|home| routes.best_gateway(ServerId::new(home), &origin_links))
-            .collect();
+        let access = links.iter().take_while(|link| matches!(link.ends, LinkEnds::Access(_)));
+        let access = access.enumerate().map(|(index, link)| {
+            Route::EMPTY.behind(LinkId::new(index), link.latency, link.rate, ServerId(0))
+        });
+        let mut routes = Self {
+            servers,
+            between: vec![Route::UNREACHED; servers * servers],
+            to_origin: Vec::new(),
+            access: access.collect(),
+            reach: reach.unwrap_or(u16::MAX).min(u16::MAX - 1),
+            peers_on_path: false,
+        };
+        let graph = Graph::of(servers, links);
+        routes.all_servers().for_each(|destination| routes.search(&graph, destination));
+        routes.choose_gateways(&graph);
         routes
     }
 
-    /// The route to the origin: over the home's own link if it has one, else through the best gateway.
-    /// Its `next` is the gateway and its `first_link` the gateway's link to the origin.
-    fn best_gateway(&self, home: ServerId, origin_links: &[(ServerId, Route)]) -> Route {
-        let reachable = origin_links
-            .iter()
-            .filter(|(gateway, _)| self.between(home, *gateway).hops != u16::MAX);
-        let through = reachable.map(|&(gateway, last)| {
-            let first = self.between(home, gateway);
-            let nanos_per_byte = first.nanos_per_byte.max(last.nanos_per_byte);
-            Route {
-                latency: first.latency + last.latency,
-                hops: first.hops + 1,
-                nanos_per_byte,
-                ..last
+    fn all_servers(&self) -> impl Iterator<Item = ServerId> + use<> {
+        (0..self.servers).map(ServerId::new)
+    }
+
+    /// Follows `graph`, in which `link` has just been cut or restored.
+    pub fn update(&mut self, graph: &Graph, id: LinkId, link: &Link, is_cut: bool) {
+        if let LinkEnds::Peer(a, b) = link.ends {
+            for destination in self.all_servers() {
+                let changes = |from, over| {
+                    let known = self.between(from, destination);
+                    let onward = self.between(over, destination);
+                    if is_cut {
+                        known.exists() && known.hops > 0 && known.first_link == id
+                    } else {
+                        onward.exists()
+                            && (onward.latency + link.latency, onward.hops + 1) <= known.length()
+                    }
+                };
+                if changes(a, b) || changes(b, a) {
+                    self.search(graph, destination);
+                }
             }
-        });
-        through
-            .min_by_key(|route| (route.next != home, route.length(), route.next))
-            .unwrap_or(Route::UNREACHED)
+        }
+        self.choose_gateways(graph);
+        if self.peers_on_path {
+            self.keep_peers_on_path();
+        }
+    }
+
+    fn search(&mut self, graph: &Graph, destination: ServerId) {
+        for (home, mut route) in spread(&graph.neighbours, destination).into_iter().enumerate() {
+            route.is_peer = (1..=self.reach).contains(&route.hops);
+            self.between[home * self.servers + destination.index()] = route;
+        }
+    }
+
+    /// A home goes to the origin over its own link if it has one, else through the best gateway. The
+    /// route's `next` is the gateway and its `first_link` the gateway's link to the origin.
+    fn choose_gateways(&mut self, graph: &Graph) {
+        let last_links: Vec<Route> =
+            self.all_servers().filter_map(|server| graph.origin_link(server)).collect();
+        let best = |home: ServerId| {
+            let reachable = last_links.iter().filter(|last| self.between(home, last.next).exists());
+            let through = reachable.map(|&last| {
+                let first = self.between(home, last.next);
+                Route {
+                    latency: first.latency + last.latency,
+                    hops: first.hops + 1,
+                    nanos_per_byte: first.nanos_per_byte.max(last.nanos_per_byte),
+                    ..last
+                }
+            });
+            (graph.origin_link(home))
+                .or_else(|| through.min_by_key(|route| (route.length(), route.next)))
+                .unwrap_or(Route { next: home, ..Route::UNREACHED })
+        };
+        self.to_origin = self.all_servers().map(best).collect();
     }
 
     #[inline]
@@ -167,31 +259,33 @@ impl Routes {
         &self.access[station.index()]
     }
 
-    pub fn keep_peers(&mut self, home: ServerId, is_kept: impl Fn(ServerId) -> bool) {
-        let routes = &mut self.between[home.index() * self.servers..][..self.servers];
-        for (other, route) in routes.iter_mut().enumerate() {
-            route.is_peer &= is_kept(ServerId::new(other));
+    /// From now on, only the servers on a home's route to the origin are its peers.
+    pub fn keep_peers_on_path(&mut self) {
+        self.peers_on_path = true;
+        for home in self.all_servers() {
+            let upstream: Vec<ServerId> = self.upstream(home).collect();
+            let routes = &mut self.between[home.index() * self.servers..][..self.servers];
+            routes.iter_mut().for_each(|route| route.is_peer = false);
+            for server in upstream {
+                let route = &mut routes[server.index()];
+                route.is_peer = (1..=self.reach).contains(&route.hops);
+            }
         }
     }
 
     #[inline]
-    pub fn servers_passed(
-        &self,
-        home: ServerId,
-        source: Option<ServerId>,
-    ) -> impl Iterator<Item = ServerId> {
-        let last = source.unwrap_or(self.to_origin(home).next);
-        let next = move |&at: &ServerId| {
-            (at != last).then(|| self.between(at, last).next).filter(|&next| Some(next) != source)
-        };
+    pub fn upstream(&self, home: ServerId) -> impl Iterator<Item = ServerId> {
+        let gateway = self.to_origin(home).next;
+        let next = move |&at: &ServerId| (at != gateway).then(|| self.between(at, gateway).next);
         std::iter::successors(Some(home), next)
     }
 
+    /// Empty towards an origin that cuts leave no way to.
     #[inline]
     pub fn path(&self, home: ServerId, source: Option<ServerId>) -> impl Iterator<Item = LinkId> {
         let origin = self.to_origin(home);
         let destination = source.unwrap_or(origin.next);
-        let mut last_link = source.is_none().then_some(origin.first_link);
+        let mut last_link = (source.is_none() && origin.exists()).then_some(origin.first_link);
         let mut at = home;
         std::iter::from_fn(move || {
             if at == destination {
@@ -223,6 +317,9 @@ fn spread(neighbours: &[Vec<Neighbour>], destination: ServerId) -> Vec<Route> {
             let length = (onward.latency + neighbour.latency, onward.hops + 1);
             if length > worst {
                 break;
+            }
+            if neighbour.is_cut {
+                continue;
             }
             links_tried += 1;
             let known = &mut best[neighbour.server.index()];

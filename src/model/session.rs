@@ -36,8 +36,20 @@ pub struct Asked<'a> {
     pub joins: Option<u64>,
     /// The home fetches it ahead of the player.
     pub is_prefetch: bool,
+    /// The earlier request that this one tries again. It then counts as no request of its own.
+    pub retries: Option<Retry>,
     /// What the player has left to play.
     pub buffered: Time,
+}
+
+/// Why a segment is scheduled again, with the id of the request that it was scheduled for before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Retry {
+    /// The fetch that this request began was interrupted.
+    Interrupted(u64),
+    /// A viewer's request had no way left, and an outage has ended since.
+    Stranded(u64),
 }
 
 /// What a fetch has just done.
@@ -46,7 +58,7 @@ pub struct Asked<'a> {
 pub enum FetchStep {
     /// Its transcode began to run.
     TranscodeStart,
-    /// Its transcode is done, and its cost is free again.
+    /// Its transcode is done or interrupted, and its cost is free again.
     TranscodeEnd,
     /// Its transfer is on the backhaul.
     TransferStart,
@@ -80,6 +92,8 @@ pub(crate) enum Cause {
     Fetch(u64, Option<ServerId>),
     /// The segment had not been broadcast yet.
     LiveEdge,
+    /// Work that an interruption threw away, or waiting for a way to the segment.
+    Outage,
 }
 
 impl Cause {
@@ -90,6 +104,7 @@ impl Cause {
             Self::Transcoder(_) => "transcoder",
             Self::Fetch(..) => "fetch",
             Self::LiveEdge => "live_edge",
+            Self::Outage => "outage",
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Bitrate, Bytes, ServerId, StationId, Time, Version, VideoId};
+use super::{Bitrate, Bytes, PathId, ServerId, StationId, Time, Version, VideoId};
 
 /// A request as a workload gives it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -166,9 +166,18 @@ pub struct Delivery {
     pub moved_bitrate: Bitrate,
     /// The way from the source to the home. Its `delay()` is the backhaul delay.
     pub backhaul: Leg,
+    pub(crate) path: PathId,
 }
 
 impl Delivery {
+    /// Whether it crosses the backhaul by the best route, so that its links would change with that.
+    #[inline]
+    pub(crate) fn is_routed(&self, home: ServerId) -> bool {
+        self.path == PathId::ROUTED
+            && self.outcome != Outcome::Rejected
+            && self.source != Some(home)
+    }
+
     #[inline]
     pub(crate) const fn from_origin(
         version: Version,
@@ -196,6 +205,7 @@ impl Delivery {
             moved_bytes: Bytes(0),
             moved_bitrate: Bitrate(0),
             backhaul: Leg::NONE,
+            path: PathId::ROUTED,
         }
     }
 }
@@ -225,6 +235,11 @@ impl Stream {
     #[inline]
     pub fn is_recommended(&self) -> bool {
         self.video != self.request.video
+    }
+
+    /// The share of it that is still to play at `time`, which is before its end.
+    pub(crate) fn share_left(&self, time: Time) -> f64 {
+        (self.ends - time).0 as f64 / (self.ends - self.request.time).0 as f64
     }
 
     /// Until the first byte reaches the station.

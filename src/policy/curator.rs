@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::model::{Request, ServerId, Stream, Version, VideoId};
-use crate::state::State;
+use crate::state::{CachedCopy, State};
 
 /// Decides what each home keeps, in place of a `keep` rule and an [`Eviction`](crate::Eviction) on
 /// each server. Unlike those it sees all requests and caches, and may decline to store.
@@ -29,6 +29,13 @@ pub trait Curator {
     /// `stream` delivers a version that its home does not hold. Nothing changes unless `keeping`
     /// is told so. Evicting what is not there, or storing without room, fails the run.
     fn delivered(&mut self, stream: &Stream, state: &State, keeping: &mut Keeping);
+
+    /// Takes the place of `delivered` while the home has failed, and so stores nothing.
+    fn bypassed(&mut self, _stream: &Stream, _state: &State) {}
+
+    /// A wipe removed `copy` from `server`. For a curator that does not follow this, the engine from
+    /// then on passes over victims that the server lacks, and over a copy that it has no room for.
+    fn dropped(&mut self, _server: ServerId, _copy: CachedCopy) {}
 
     /// An error fails the run. See [`Scheduler::check`](crate::Scheduler::check).
     fn check(&mut self) -> Result<()> {

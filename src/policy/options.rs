@@ -140,10 +140,10 @@ impl<'a> Options<'a> {
         )
     }
 
-    /// Fetching from the origin. `None` only when a link is full.
+    /// Fetching from the origin. `None` only when a link is full, or cuts leave no way.
     #[inline(always)]
     pub fn origin(&self) -> Option<Choice<'a>> {
-        self.admit(self.existing_origin())
+        self.admit(self.existing_origin()).filter(|_| self.reaches_origin())
     }
 
     /// All of the above, in that order.
@@ -224,7 +224,7 @@ impl<'a> Options<'a> {
         local
             .chain(self.existing_peer_hits())
             .chain(self.existing_peer_transcodes())
-            .chain([self.existing_origin()])
+            .chain(self.reaches_origin().then(|| self.existing_origin()))
     }
 
     #[inline(always)]
@@ -276,6 +276,11 @@ impl<'a> Options<'a> {
                 ]
             },
         )
+    }
+
+    #[inline(always)]
+    pub(crate) fn reaches_origin(&self) -> bool {
+        self.from_origin.latency != Time::NEVER
     }
 
     #[inline(always)]

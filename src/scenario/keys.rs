@@ -26,6 +26,7 @@ const TOP: &[Key] = &[
     key("workload", Map(WORKLOAD), "The requests."),
     key("playback", Map(PLAYBACK),
         "Makes each request a viewer's session, which fetches segments. `{}` takes the defaults."),
+    key("events", List(&Map(EVENT)), "Failures, cuts and crowds. They may overlap."),
     key("policies", List(&Either(&[PRESET, Map(POLICY)])),
         "The policies to compare: presets, or mixes of parts."),
     key("replications", Whole, "How often each run is repeated with new random draws.").or("1"),
@@ -201,6 +202,21 @@ const PLAYBACK: &[Key] = &[
         key("step", Quantity("2 s"), "How often each viewer's rate is drawn again.").or_unshown("2 s"),
     ])]), "Each viewer's radio. By default it is unlimited."),
     key("sizes", Path, "A movie file of Sabre's, whose segment sizes every video takes."),
+];
+
+#[rustfmt::skip]
+const EVENT: &[Key] = &[
+    key("at", Quantity("20 h"), "When it begins, from the start of the run."),
+    key("for", Quantity("30 min"), "How long it lasts. By default to the end."),
+    key("fail", Text, "A server that serves, stores and transcodes nothing.").replacing(&["cut", "crowd"]),
+    key("wipe", Flag, "Whether that server returns empty.").or_unshown("false"),
+    key("cut", List(&Text), "The two ends of a link that is gone: servers, or one and origin.")
+        .replacing(&["fail", "wipe", "crowd"]),
+    key("crowd", Map(&[
+        key("video", Text, "What they ask for."),
+        key("rate", Quantity("50/min"), "Their arrival rate at each station."),
+        key("stations", List(&Text), "Where they arrive. By default at all."),
+    ]), "More viewers for one video.").replacing(&["fail", "wipe", "cut"]),
 ];
 
 const PRESET: Shape = Choice(|| presets::all().map(|preset| preset.name).collect());

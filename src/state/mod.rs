@@ -4,6 +4,7 @@
 
 mod cache;
 mod holders;
+mod outages;
 mod sharing;
 
 use cache::Cache;
@@ -61,7 +62,7 @@ impl State {
         &self.world
     }
 
-    /// Whether `server` holds this version.
+    /// Whether `server` holds this version. One that has failed holds nothing until it returns.
     #[inline]
     pub fn holds(&self, server: ServerId, video: VideoId, version: Version) -> bool {
         self.versions(server, video).contains(version)
@@ -99,7 +100,7 @@ impl State {
         self.holders.of(video, versions)
     }
 
-    /// The copies on `server`, in no particular order.
+    /// The copies on `server`, in no particular order. If it has failed, those that it will return with.
     pub fn copies(&self, server: ServerId) -> impl Iterator<Item = CachedCopy> {
         self.caches[server.index()].copies()
     }
@@ -113,7 +114,7 @@ impl State {
     /// The storage that `server` has left.
     #[inline]
     pub fn room(&self, server: ServerId) -> Bytes {
-        Bytes(self.world.network().server(server).storage.0 - self.used(server).0)
+        Bytes(self.world.network().server(server).storage.0.saturating_sub(self.used(server).0))
     }
 
     /// The transcoder load on `server`, in the unit of its budget.

@@ -1,24 +1,32 @@
 //! How loaded links and transcoders look to a scheduler under playback.
 
 use super::State;
-use crate::model::{Budget, Bytes, Delivery, LinkId, ServerId, Time};
+use crate::model::{Budget, Bytes, Delivery, LinkId, ServerId, Time, Version};
 
 #[derive(Debug)]
 pub(super) struct Sharing {
     /// By link. Empty when none has a capacity.
     transfers: Vec<u32>,
+    headroom: f64,
     transcode_speed: f64,
 }
 
 impl State {
     /// Switches to playback. A transcode then fits when its load × `headroom` is within the budget.
     pub(crate) fn share(&mut self, headroom: f64, transcode_speed: f64) {
-        for budget in self.admitted.iter_mut().filter(|budget| budget.finite().is_some()) {
-            // The quotient may fall just short of a whole number that it should be.
-            *budget = Budget((budget.0 as f64 / headroom * (1.0 + 4.0 * f64::EPSILON)) as u64);
-        }
         let transfers = vec![0; std::mem::take(&mut self.link_loads).len()];
-        self.sharing = Some(Box::new(Sharing { transfers, transcode_speed }));
+        self.sharing = Some(Box::new(Sharing { transfers, headroom, transcode_speed }));
+        self.admitted = self.world.network().servers().map(|it| self.admissible(it)).collect();
+    }
+
+    /// The budget of `server`, less any headroom.
+    pub(super) fn admissible(&self, server: ServerId) -> Budget {
+        let budget = self.world.network().server(server).budget;
+        let Some((limit, sharing)) = budget.finite().zip(self.sharing.as_ref()) else {
+            return budget;
+        };
+        // The quotient may fall just short of a whole number that it should be.
+        Budget((limit as f64 / sharing.headroom * (1.0 + 4.0 * f64::EPSILON)) as u64)
     }
 
     #[inline]
@@ -51,7 +59,8 @@ impl State {
         };
         let network = self.world.network();
         let mut nanos_per_byte = 0.0_f64;
-        network.for_each_link(home, source, |link| {
+        let delivery = Delivery { source, ..Delivery::rejected(Version::default()) };
+        network.for_each_link(home, &delivery, |link| {
             let sharers = f64::from(sharing.transfers[link.index()] + 1);
             nanos_per_byte =
                 nanos_per_byte.max(sharers * network.links[link.index()].capacity.nanos_per_byte());

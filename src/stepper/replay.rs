@@ -263,7 +263,7 @@ impl ReplayState {
     }
 
     pub fn metrics(&self, log: &EventLog) -> Metrics {
-        self.collector.measured(self.time, &log.world).metrics
+        self.collector.measured(self.time).metrics
     }
 }
 
@@ -292,6 +292,7 @@ fn asked(log: &EventLog, id: u32) -> Asked<'_> {
         served: served(log.request(id)),
         joins: segment.joins.map(u64::from),
         is_prefetch: segment.is_prefetch,
+        retries: None,
         buffered: segment.buffered,
     }
 }

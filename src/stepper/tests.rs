@@ -91,7 +91,7 @@ impl Listener for SnapshotListener {
         self.snapshots.push(Snapshot {
             servers: world.network().servers().map(server).collect(),
             streams: self.running.iter().map(|stream| described(world, stream)).collect(),
-            metrics: collector.measured(time, world).metrics,
+            metrics: collector.measured(time).metrics,
             values: self.values.clone(),
             prices: self.prices.clone(),
         });

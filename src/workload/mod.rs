@@ -1,6 +1,7 @@
 //! Requests, generated or replayed, and the demand that planners get.
 
 mod bandwidth;
+mod crowd;
 mod demand;
 mod generated;
 mod playback;
@@ -15,6 +16,7 @@ mod weighted;
 use std::sync::Arc;
 
 pub(crate) use bandwidth::Bandwidth;
+pub(crate) use crowd::Crowd;
 pub(crate) use generated::Generated;
 pub(crate) use playback::{Playback, Watch};
 pub(crate) use popularity::Popularity;
@@ -24,7 +26,7 @@ pub(crate) use users::Users;
 pub(crate) use versions::VersionMix;
 
 use crate::error::Result;
-use crate::model::{Arrival, Cut, Foresight, Time, World, share_of};
+use crate::model::{Arrival, Cut, Foresight, Incident, Time, World, share_of};
 use crate::random::{Generator, Purpose, Seed};
 
 /// Requests are made this many at a time: few enough to leave the processor's first cache to the engine.
@@ -73,8 +75,13 @@ pub(crate) struct Workload {
     pub warmup: Warmup,
     /// About how many requests there are, for showing progress.
     pub expected_requests: u64,
+    /// About when the last arrives.
+    pub expected_end: Time,
     /// With this, each request is a session.
     pub playback: Option<Arc<Playback>>,
+    /// The scenario's `events`, crowds among them.
+    pub incidents: Arc<[Incident]>,
+    pub crowds: Vec<Crowd>,
 }
 
 impl Workload {

@@ -20,6 +20,7 @@ mod limits;
 mod link_rates;
 mod mangled;
 mod optimal;
+mod outages;
 mod output;
 mod plans;
 mod playback;

@@ -4,9 +4,9 @@ use super::curating::Curating;
 use super::evicting::{Evictions, could_store};
 use crate::engine::Listener;
 use crate::error::Result;
-use crate::model::{Rank, Request, Stream};
+use crate::model::{Rank, Request, ServerId, Stream};
 use crate::policy::{Evicting, Keeping, Policy, Setup};
-use crate::state::State;
+use crate::state::{CachedCopy, State};
 
 // A tag of its own is read in one instruction, three times a request.
 #[repr(u8)]
@@ -59,6 +59,21 @@ impl CacheManager {
             Self::Evictions(evictions) => evictions.store(stream, state, listener),
             Self::Curator(curating) => curating.store(*stream, state, listener),
             Self::Plan => Ok(()),
+        }
+    }
+
+    /// In place of `store`, when the home has failed.
+    pub fn bypass(&mut self, stream: &Stream, state: &State) {
+        if let Self::Curator(curating) = self {
+            curating.curator.bypassed(stream, state);
+        }
+    }
+
+    pub fn wiped(&mut self, server: ServerId, copy: CachedCopy) {
+        match self {
+            Self::Evictions(evictions) => evictions.at(server).dropped(copy),
+            Self::Curator(curating) => curating.wiped(server, copy),
+            Self::Plan => {}
         }
     }
 

@@ -1,19 +1,28 @@
 //! Carries out what a [`Curator`] decides.
 
+use std::collections::BTreeSet;
+
 use crate::engine::{Listener, Remark};
 use crate::error::{Error, Result};
-use crate::model::{Event, Placed, Rank, Request, Stream};
+use crate::model::{Event, Placed, Rank, Request, ServerId, Stream};
 use crate::policy::{Curator, Keeping};
-use crate::state::State;
+use crate::state::{CachedCopy, State};
 
 pub(super) struct Curating {
     pub curator: Box<dyn Curator>,
     keeping: Keeping,
+    /// The curator may be wrong about what these hold, through no fault of its own.
+    wiped: BTreeSet<ServerId>,
 }
 
 impl Curating {
     pub fn new(curator: Box<dyn Curator>) -> Self {
-        Self { curator, keeping: Keeping::default() }
+        Self { curator, keeping: Keeping::default(), wiped: BTreeSet::new() }
+    }
+
+    pub fn wiped(&mut self, server: ServerId, copy: CachedCopy) {
+        self.wiped.insert(server);
+        self.curator.dropped(server, copy);
     }
 
     #[inline(never)]
@@ -23,7 +32,7 @@ impl Curating {
         state: &mut State,
         listener: &mut impl Listener,
     ) -> Result<()> {
-        let Self { curator, keeping } = self;
+        let Self { curator, keeping, wiped } = self;
         let Request { id, time, home, version, .. } = stream.request;
         if state.holds(home, stream.video, version) {
             return Ok(());
@@ -54,15 +63,18 @@ impl Curating {
             }
         }
         for &(video, version) in &keeping.victims {
-            let victim = state
-                .find(home, video, version)
-                .ok_or_else(|| fault("evicted a copy that the home does not hold"))?;
+            let victim = match state.find(home, video, version) {
+                Some(victim) => victim,
+                None if wiped.contains(&home) => continue,
+                None => return Err(fault("evicted a copy that the home does not hold")),
+            };
             state.remove(home, victim);
             listener.on_event(time, &Event::Evict(victim.on(home)), state);
         }
         if keeping.stores {
             if stream.bytes > state.room(home) {
-                return Err(fault("stored a copy without room for it").help("evict first"));
+                let fault = fault("stored a copy without room for it").help("evict first");
+                return if wiped.contains(&home) { Ok(()) } else { Err(fault) };
             }
             let copy = state.insert(home, stream.video, version);
             listener.on_event(time, &Event::Store(ranked(copy.on(home))), state);

@@ -4,6 +4,7 @@
 //! stores and evicts. A driver says when each happens.
 
 mod cache_manager;
+mod changes;
 mod curating;
 mod details;
 mod evicting;
@@ -15,9 +16,9 @@ use tiers::Tiers;
 
 use super::Listener;
 use crate::error::Result;
-use crate::model::{Delivery, Event, Outcome, Rank, Request, Served, Stream, Time};
-use crate::policy::{Abilities, Choice, Jccp, Keeping, Options, Plan, Policy, Scheduler, Setup};
-use crate::state::{CachedCopy, State};
+use crate::model::{Delivery, Outcome, Rank, Request, Served, Stream, Time};
+use crate::policy::{Abilities, Choice, Jccp, Keeping, Options, Policy, Scheduler, Setup};
+use crate::state::State;
 
 const NO_OPTION: &str = "no option was taken";
 
@@ -43,7 +44,7 @@ pub(super) struct Decided {
     pub rule: &'static str,
     /// It goes to the origin, and a transcode exists that does not fit.
     pub blocked: bool,
-    /// The delivery delay from the origin.
+    /// The delivery delay from the origin, or its own while there is no way there.
     pub origin_delay: Time,
 }
 
@@ -55,19 +56,23 @@ pub(super) struct Edge {
     /// Takes the scheduler's place for the next request.
     answer: Option<Verdict>,
     caches: CacheManager,
-    tiers: Option<Box<Tiers>>,
+    tiers: Tiers,
+    /// No server has failed, and the home stores at once and alone.
+    commits_plainly: bool,
     details: Details,
 }
 
 impl Edge {
     pub fn new(setup: &Setup<'_>, policy: &Policy, scheduler: Option<Box<dyn Scheduler>>) -> Self {
+        let tiers = Tiers::of(&setup.settings);
         Self {
             state: State::new(setup.world),
             abilities: setup.settings.abilities(),
             scheduler,
             answer: None,
             caches: CacheManager::new(setup, policy),
-            tiers: Tiers::of(&setup.settings).map(Box::new),
+            commits_plainly: tiers.is_plain() && !setup.world.network().has_failures(),
+            tiers,
             details: Details::default(),
         }
     }
@@ -116,7 +121,10 @@ impl Edge {
         Decided {
             rule,
             blocked: stream.delivery.outcome == Outcome::Origin && options.is_blocked(),
-            origin_delay: options.from_origin.then(stream.access).delay(),
+            origin_delay: match options.reaches_origin() {
+                true => options.from_origin.then(stream.access).delay(),
+                false => stream.delivery_delay(),
+            },
         }
     }
 
@@ -157,50 +165,40 @@ impl Edge {
     /// Whether a caller may decide what the home stores of `stream`.
     pub fn has_storing_to_decide(&self, stream: &Stream) -> bool {
         self.caches.takes_answers()
-            && self.tiers.is_none()
+            && self.tiers.is_plain()
+            && !self.state.world().network().has_failed(stream.request.home)
             && evicting::could_store(stream, &self.state)
     }
 
     /// Stores what `stream` delivers, and evicts to make room. The time is that of its request.
     #[inline(always)]
     pub fn commit(&mut self, stream: &Stream, listener: &mut impl Listener) -> Result<()> {
-        if self.tiers.is_some() {
-            return self.commit_in_tiers(*stream, listener);
+        if !self.commits_plainly {
+            return self.commit_with_care(*stream, listener);
         }
         self.caches.store(stream, &mut self.state, listener)
     }
 
     #[inline(never)]
-    fn commit_in_tiers(&mut self, stream: Stream, listener: &mut impl Listener) -> Result<()> {
-        let Some(tiers) = &mut self.tiers else { return Ok(()) };
-        for server in tiers.servers(&stream, self.state.world().network()) {
-            let passing = tiers::passing(&stream, server, self.state.world());
-            if self.caches.would_store(&passing, &self.state) && tiers.admits(&passing) {
-                self.caches.store(&passing, &mut self.state, listener)?;
+    fn commit_with_care(&mut self, stream: Stream, listener: &mut impl Listener) -> Result<()> {
+        let Self { state, tiers, caches, .. } = self;
+        if tiers.is_plain() {
+            if state.world().network().has_failed(stream.request.home) {
+                caches.bypass(&stream, state);
+                return Ok(());
+            }
+            return caches.store(&stream, state, listener);
+        }
+        for server in tiers.servers(&stream, state.world().network()) {
+            let passing = tiers::passing(&stream, server, state.world());
+            if !state.world().network().has_failed(server)
+                && caches.would_store(&passing, state)
+                && tiers.admits(&passing)
+            {
+                caches.store(&passing, state, listener)?;
             }
         }
         Ok(())
-    }
-
-    /// Makes the caches hold what `plan` says. Copies that they hold already stay.
-    pub fn load(&mut self, plan: &Plan, time: Time, listener: &mut impl Listener) {
-        let state = &mut self.state;
-        for server in state.world().network().servers() {
-            let unwanted: Vec<CachedCopy> = state
-                .copies(server)
-                .filter(|copy| !plan.holds(server, copy.video, copy.version))
-                .collect();
-            for copy in unwanted {
-                state.remove(server, copy);
-                listener.on_event(time, &Event::Drop(copy.on(server)), state);
-            }
-        }
-        for (server, video, version) in plan.copies() {
-            if !state.holds(server, video, version) {
-                let copy = state.insert(server, video, version);
-                listener.on_event(time, &Event::Load(copy.on(server)), state);
-            }
-        }
     }
 
     /// Fails if a part of the policy has.

@@ -17,18 +17,18 @@ pub(super) struct Tiers {
 }
 
 impl Tiers {
-    /// `None` if the home stores at once, and no other.
-    pub fn of(&Settings { store, admit, .. }: &Settings) -> Option<Self> {
-        (store != Store::Home || admit > 1).then(|| Self {
-            store,
-            admit,
-            counts: HashMap::default(),
-        })
+    pub fn of(&Settings { store, admit, .. }: &Settings) -> Self {
+        Self { store, admit, counts: HashMap::default() }
+    }
+
+    /// Whether the home stores at once, and no other.
+    pub fn is_plain(&self) -> bool {
+        self.store == Store::Home && self.admit == 1
     }
 
     /// From the source's side to the home.
     pub fn servers(&self, stream: &Stream, network: &Network) -> Vec<ServerId> {
-        let passed = network.servers_passed(stream.request.home, stream.delivery.source);
+        let passed = network.servers_passed(stream.request.home, &stream.delivery);
         let mut servers: Vec<ServerId> = match self.store {
             Store::Home => passed.take(1).collect(),
             Store::Path => passed.collect(),

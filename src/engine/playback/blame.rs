@@ -19,13 +19,13 @@ pub(super) struct Trail {
 
 /// The parts of one wait, in the order in which they began.
 pub(super) struct Causes {
-    parts: [(Cause, Time); 4],
+    parts: [(Cause, Time); 5],
     count: usize,
 }
 
 impl Default for Causes {
     fn default() -> Self {
-        Self { parts: [(Cause::Radio, Time::ZERO); 4], count: 0 }
+        Self { parts: [(Cause::Radio, Time::ZERO); 5], count: 0 }
     }
 }
 
@@ -67,6 +67,7 @@ impl Wait {
         };
         // A player with room in its buffer waits to ask only for a segment that does not exist yet.
         until(if open.id > 0 { open.asked } else { to }, Cause::LiveEdge);
+        until(open.restarted, Cause::Outage);
 
         let started = open.started.unwrap_or(open.not_before);
         let fetch_matters_until = match open.sent {

@@ -2,12 +2,15 @@
 
 use super::Players;
 use super::blame::Trail;
+use super::outages::Retried;
 use super::timers::{Due, Owner, Phase};
 use crate::engine::{Listener, Pending};
 use crate::error::Result;
 use crate::model::{
-    Event, FetchStep, Fetching, Outcome, Request, ServerId, Session, Stream, Time, Traffic,
+    Bytes, Event, FetchStep, Fetching, Interruption, Loss, Network, Outcome, Request, ServerId,
+    Session, Stream, Time, Traffic,
 };
+use crate::state::State;
 
 #[derive(Clone, Copy, Debug)]
 enum Stage {
@@ -41,6 +44,24 @@ impl Fetch {
     pub fn id(&self) -> u64 {
         self.stream.request.id
     }
+
+    pub fn followers(&self) -> &[u32] {
+        &self.followers
+    }
+
+    pub fn pin(&mut self, state: &mut State) {
+        state.pin(self.stream.request.home, &mut self.stream.delivery);
+    }
+
+    /// What it still needs and no longer has.
+    pub fn loss(&self, network: &Network) -> Option<Loss> {
+        match self.stage {
+            Stage::Transcode(home) if self.stream.delivery.outcome == Outcome::HomeTranscode => {
+                network.has_failed(home).then_some(Loss::Transcoder(home))
+            }
+            _ => network.loss(&self.stream.delivery),
+        }
+    }
 }
 
 impl Players {
@@ -54,7 +75,7 @@ impl Players {
     ) -> u32 {
         let network = self.edge.state.world().network();
         let delivery = &stream.delivery;
-        let route = self.backhaul.route((stream.request.home, delivery.source), network);
+        let route = self.backhaul.route(stream.request.home, delivery, network);
         let slot = self.fetches.insert(Fetch {
             stream,
             session,
@@ -253,6 +274,54 @@ impl Players {
             }
         }
         Ok(())
+    }
+
+    /// Takes a fetch off all that it is on, and out of flight.
+    pub(super) fn abort_fetch(
+        &mut self,
+        slot: u32,
+        loss: Loss,
+        listener: &mut impl Listener,
+    ) -> Retried {
+        self.timers.clear(Owner::Fetch(slot));
+        let Fetch { stream, session, route, stage, trail, .. } = self.fetches[slot as usize];
+        let mut unmoved = stream.delivery.moved_bytes;
+        match stage {
+            Stage::Following | Stage::Latency => {}
+            Stage::Transfer => {
+                unmoved = Bytes((self.backhaul.stop(self.now, route, slot) / 8.0).round() as u64);
+                self.edge.state.count_transfer(self.backhaul.links(route), -1);
+                self.report(slot, FetchStep::TransferEnd, listener);
+            }
+            Stage::Transcode(server) => {
+                if stream.delivery.outcome == Outcome::HomeTranscode {
+                    unmoved = Bytes(0);
+                }
+                self.end_transcode(slot, server, listener);
+            }
+            Stage::Trailing => unmoved = Bytes(0),
+        }
+        if trail.transcode.is_none() {
+            // A transcode that is still to start holds its cost all the same.
+            self.edge.state.release(&stream);
+        }
+        self.in_flight.remove(&stream, slot, self.edge.state.world().network());
+        let positions = 0..self.fetches[slot as usize].viewers.len();
+        let viewers = positions.filter_map(|position| self.waiting(slot, position)).collect();
+        self.fetches.remove(slot as usize);
+        let interruption = Interruption { stream: &stream, session: Some(&session), unmoved, loss };
+        listener.on_event(self.now, &Event::Interrupt(interruption), &self.edge.state);
+        Retried { session, request: stream.request, viewers }
+    }
+
+    /// Their slots will be used again.
+    pub(super) fn forget_aborted_followers(&mut self) {
+        let leaders = self.fetches.iter().filter(|(_, fetch)| !fetch.followers.is_empty());
+        for slot in leaders.map(|(slot, _)| slot).collect::<Vec<_>>() {
+            let mut followers = std::mem::take(&mut self.fetches[slot].followers);
+            followers.retain(|&follower| self.fetches.contains(follower as usize));
+            self.fetches[slot].followers = followers;
+        }
     }
 
     #[inline]

@@ -58,7 +58,7 @@ impl InFlight {
         let Request { home, video, version, .. } = stream.request;
         let passes = self.includes_path && stream.delivery.transcoder.is_none();
         let most = if passes { usize::MAX } else { 1 };
-        let servers = network.servers_passed(home, stream.delivery.source);
+        let servers = network.servers_passed(home, &stream.delivery);
         servers
             .take(if self.is_kept { most } else { 0 })
             .map(move |server| (server, video, version))

@@ -5,6 +5,7 @@ mod blame;
 mod fetches;
 mod heap;
 mod in_flight;
+mod outages;
 mod requests;
 mod sharing;
 mod timers;
@@ -23,7 +24,7 @@ use viewer::Viewer;
 
 use super::{Decision, Edge, Halt, Inputs, Listener, Pending};
 use crate::error::{Error, Result};
-use crate::model::{Event, Segments, Time, Traffic};
+use crate::model::{Event, Request, Segments, Time, Traffic};
 use crate::policy::{Policy, Scheduling, Setup};
 use crate::random::Seed;
 use crate::workload::Playback;
@@ -50,6 +51,9 @@ pub(super) struct Players {
     /// Requests and prefetches so far. Their ids also order the fetches.
     requests: u64,
     is_closed: bool,
+    /// The viewers whose request has no way, by slot. Some may have left.
+    stranded: Vec<(u32, Request)>,
+    expects_repair: bool,
 }
 
 impl Players {
@@ -86,6 +90,8 @@ impl Players {
             playback,
             requests: 0,
             is_closed: false,
+            stranded: Vec::new(),
+            expects_repair: false,
         })
     }
 
@@ -122,12 +128,13 @@ impl Players {
                     return Ok(Halt::Batch);
                 }
             }
-            if next_input == Due::NEVER {
+            let is_over = self.is_closed && self.viewers.is_empty() && self.fetches.is_empty();
+            if is_over || next_input == Due::NEVER {
                 return if self.viewers.is_empty() { Ok(Halt::End) } else { Err(endless()) };
             }
             self.now = next_input.time();
             if is_change {
-                inputs.schedule.apply(&mut self.edge, listener)?;
+                self.change(&mut inputs.schedule, listener)?;
             } else {
                 self.begin_session(inputs.feed.take_session(), listener)?;
             }
@@ -143,11 +150,15 @@ impl Players {
         listener: &mut impl Listener,
     ) -> Result<(Due, bool)> {
         let arrival = feed.next_time()?;
-        if schedule.next_time() <= arrival.unwrap_or(Time::ZERO) {
-            return Ok((Due::new(schedule.next_time(), Phase::Change, 0), true));
-        }
-        if arrival.is_none() && !std::mem::replace(&mut self.is_closed, true) {
+        // The first change, which loads a plan, is made even if no session follows.
+        let has_started = schedule.next_time() > Time::ZERO;
+        if arrival.is_none() && has_started && !std::mem::replace(&mut self.is_closed, true) {
             listener.on_event(self.now, &Event::Close, &self.edge.state);
+            schedule.end_periods();
+        }
+        let change = schedule.next_time();
+        if change <= arrival.unwrap_or(Time::NEVER) && change != Time::NEVER {
+            return Ok((Due::new(change, Phase::Change, 0), true));
         }
         // A new session has the highest id, so it comes last at its instant.
         Ok((arrival.map_or(Due::NEVER, |time| Due::new(time, Phase::Request, Due::LAST_ID)), false))

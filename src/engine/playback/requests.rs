@@ -1,10 +1,20 @@
 //! Serving a segment: from a copy, by joining a fetch, or by a fetch of its own; then prefetching.
 
 use super::Players;
-use super::viewer::Open;
+use super::viewer::{Open, Viewer};
 use crate::engine::Listener;
 use crate::engine::edge::Verdict;
-use crate::model::{Asked, Delivery, Event, Outcome, Request, ServerId, Stream};
+use crate::model::{
+    Asked, Delivery, Event, Outcome, Request, Retry, ServerId, Session, Stream, Time,
+};
+
+/// Why a segment is scheduled. `buffered` is what the player has left to play.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    Request { segment: u32, buffered: Time },
+    Prefetch { segment: u32, buffered: Time },
+    Retry(Retry),
+}
 
 impl Players {
     /// The fetch that brings what `request` asks for to its home, if the policy joins those.
@@ -25,10 +35,8 @@ impl Players {
     ) -> Option<(ServerId, u32)> {
         let settings = &self.policy.settings;
         let network = self.edge.state.world().network();
-        let mut upstream = network
-            .servers_passed(home, None)
-            .skip(1)
-            .take_while(|_| settings.coalesce && settings.peers);
+        let mut upstream =
+            network.upstream(home).skip(1).take_while(|_| settings.coalesce && settings.peers);
         upstream.find_map(|peer| {
             network.peer_route(home, peer)?;
             Some((peer, self.in_flight.earliest(peer, video, version)?))
@@ -36,61 +44,72 @@ impl Players {
     }
 
     pub(super) fn serve(&mut self, slot: u32, request: Request, listener: &mut impl Listener) {
-        let segment = self.viewers[slot as usize].next_segment;
-        let (stream, fetch) = self.decide(slot, request, segment, listener);
+        let Viewer { session, next_segment, empty_at, .. } = self.viewers[slot as usize];
+        let buffered = empty_at - self.now;
+        let purpose = Purpose::Request { segment: next_segment, buffered };
+        let (stream, fetch) = self.decide(&session, request, purpose, listener);
         let Request { id, time, home, version, .. } = request;
-        let viewer = &mut self.viewers[slot as usize];
-        viewer.open =
-            Open { id, home, version, bytes: stream.bytes, asked: time, fetch, ..Open::default() };
-        match fetch {
-            Some(fetch) => self.wait_for(fetch, slot),
-            None if stream.delivery.outcome == Outcome::LocalHit => {
-                self.first_byte(slot);
-                self.last_byte(slot);
-            }
-            // Nothing will come, so the viewer goes when the buffer is empty.
-            None => {
-                viewer.patience = self.now - viewer.empty_at;
-                return self.arm(slot);
-            }
+        self.viewers[slot as usize].open =
+            Open { id, home, version, bytes: stream.bytes, asked: time, ..Open::default() };
+        self.await_segment(slot, request, stream.delivery.outcome, fetch);
+        if self.policy.settings.prefetch > 0 && stream.delivery.outcome != Outcome::Rejected {
+            self.prefetch(&session, request, (next_segment, buffered), listener);
         }
-        self.prefetch(slot, request, segment, listener);
     }
 
+    /// The viewer's open `request` has been decided.
     #[inline]
-    fn prefetch(&mut self, slot: u32, after: Request, segment: u32, listener: &mut impl Listener) {
-        let Request { home, version, .. } = after;
-        let video = self.viewers[slot as usize].session.video;
-        for index in (segment + 1..self.segments.count(video)).take(self.policy.settings.prefetch) {
-            if self.playback.available(index) > self.now {
-                return;
-            }
-            let id = self.segments.id(video, index);
-            if !self.edge.state.holds(home, id, version)
-                && self.in_flight.earliest(home, id, version).is_none()
-            {
-                self.requests += 1;
-                self.decide(
-                    slot,
-                    Request { id: self.requests, video: id, ..after },
-                    index,
-                    listener,
-                );
-            }
-        }
-    }
-
-    /// Decides on a request of the viewer in `slot`, or on a prefetch if `segment` is not their next.
-    /// Reports it, and gives its stream with the fetch that will bring it.
-    fn decide(
+    pub(super) fn await_segment(
         &mut self,
         slot: u32,
         request: Request,
-        segment: u32,
+        outcome: Outcome,
+        fetch: Option<u32>,
+    ) {
+        self.viewers[slot as usize].open.fetch = fetch;
+        match fetch {
+            Some(fetch) => self.wait_for(fetch, slot),
+            None if outcome == Outcome::LocalHit => {
+                self.first_byte(slot);
+                self.last_byte(slot);
+            }
+            None => self.strand(slot, request),
+        }
+    }
+
+    fn prefetch(
+        &mut self,
+        session: &Session,
+        after: Request,
+        (asked, buffered): (u32, Time),
+        listener: &mut impl Listener,
+    ) {
+        let Request { home, version, .. } = after;
+        let later = asked + 1..self.segments.count(session.video);
+        for segment in later.take(self.policy.settings.prefetch) {
+            if self.playback.available(segment) > self.now {
+                return;
+            }
+            let video = self.segments.id(session.video, segment);
+            if !self.edge.state.holds(home, video, version)
+                && self.in_flight.earliest(home, video, version).is_none()
+            {
+                self.requests += 1;
+                let request = Request { id: self.requests, video, ..after };
+                self.decide(session, request, Purpose::Prefetch { segment, buffered }, listener);
+            }
+        }
+    }
+
+    /// Decides on `request` and reports it. Gives its stream, with the fetch that will bring it.
+    pub(super) fn decide(
+        &mut self,
+        session: &Session,
+        request: Request,
+        purpose: Purpose,
         listener: &mut impl Listener,
     ) -> (Stream, Option<u32>) {
         let detailed = listener.wants_details();
-        let is_prefetch = segment != self.viewers[slot as usize].next_segment;
         let mut stream = self.edge.state.world().stream(request, request.video);
         let at_home = self.joinable_at_home(&request);
         if at_home.is_some() {
@@ -114,26 +133,35 @@ impl Players {
             decided.rule = "a peer on the way to the origin is fetching it already";
             joined = Some(fetch);
         }
-        if !is_prefetch {
+        if let Purpose::Request { .. } = purpose {
             self.edge.requested(&request);
         }
         let rank = if joined.is_none() { self.edge.touch(&stream, detailed) } else { None };
         self.edge.state.acquire(&stream);
 
-        let viewer = &self.viewers[slot as usize];
+        let (segment, buffered, retries) = match purpose {
+            Purpose::Request { segment, buffered } | Purpose::Prefetch { segment, buffered } => {
+                (segment, buffered, None)
+            }
+            Purpose::Retry(retry) => {
+                let first = self.segments.id(session.video, 0);
+                (request.video.0 - first.0, Time::ZERO, Some(retry))
+            }
+        };
         let asked = Asked {
-            session: &viewer.session,
+            session,
             segment,
             served: self.edge.served(&stream, decided, rank),
             joins: joined.map(|fetch| self.fetches[fetch as usize].id()),
-            is_prefetch,
-            buffered: viewer.empty_at - self.now,
+            is_prefetch: matches!(purpose, Purpose::Prefetch { .. }),
+            retries,
+            buffered,
         };
         listener.on_event(self.now, &Event::Segment(asked), &self.edge.state);
         let fetch = match stream.delivery.outcome {
             Outcome::LocalHit | Outcome::Rejected => None,
             _ if at_home.is_some() => at_home,
-            _ => Some(self.begin_fetch(viewer.session, stream, joined, listener)),
+            _ => Some(self.begin_fetch(*session, stream, joined, listener)),
         };
         (stream, fetch)
     }

@@ -35,6 +35,9 @@ pub(super) struct Open {
     /// One access latency after the last byte.
     pub not_before: Time,
     pub trail: Trail,
+    /// When it was last tried again after an outage: zero if it never was, and never while it has
+    /// no way.
+    pub restarted: Time,
 }
 
 pub(super) struct Viewer {
@@ -83,6 +86,12 @@ impl Viewer {
             self.radio = bandwidth.at(&self.session, now, seed);
         }
         self.radio
+    }
+
+    /// Forgets how far the open request has come.
+    pub fn start_again(&mut self) {
+        self.step = None;
+        self.open = Open { fetch: None, started: None, sent: None, ..self.open };
     }
 
     /// Whether all that they will watch has arrived.

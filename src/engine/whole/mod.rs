@@ -1,6 +1,7 @@
 //! The driver of whole videos: a request commits at once, and holds a stream while its video plays.
 
 mod offers;
+mod outages;
 mod redirects;
 mod streams;
 
@@ -8,7 +9,7 @@ use offers::Recommender;
 use redirects::Redirector;
 use streams::OpenStreams;
 
-use super::{Decision, Edge, Feed, Halt, Inputs, Listener, Pending};
+use super::{Decision, Edge, Feed, Halt, Inputs, Listener, Pending, Schedule};
 use crate::error::Result;
 use crate::model::{Event, Outcome, Request, Served, Stream, Time};
 use crate::policy::{Policy, Scheduling, Setup};
@@ -53,12 +54,10 @@ impl WholeVideos {
         // The first change, which loads a plan, is made even if no request follows.
         let next = feed.next_time()?;
         if schedule.next_time() <= next.unwrap_or(Time::ZERO) {
-            self.end_streams(schedule.next_time(), listener);
-            return schedule.apply(&mut self.edge, listener).map(|()| Halt::Batch);
+            return self.change(schedule, listener).map(|()| Halt::Batch);
         }
         if next.is_none() {
-            self.finish(listener);
-            return Ok(Halt::End);
+            return self.finish(schedule, listener).map(|()| Halt::End);
         }
         if pauses
             && let Some(request) = feed.take_before(Time::NEVER, self.edge.state.world().network())
@@ -194,12 +193,17 @@ impl WholeVideos {
     }
 
     /// Closes the window at the last arrival and lets every stream end.
-    fn finish(&mut self, listener: &mut impl Listener) {
+    fn finish(&mut self, schedule: &mut Schedule, listener: &mut impl Listener) -> Result<()> {
         let last_arrival = self.now;
         listener.on_event(last_arrival, &Event::Close, &self.edge.state);
+        schedule.end_periods();
+        while schedule.next_time() < self.streams.last_end() {
+            self.change(schedule, listener)?;
+        }
         self.end_streams(Time::NEVER, listener);
         self.now = last_arrival;
         let state = &self.edge.state;
         debug_assert!(state.world().network().servers().all(|server| state.load(server) == 0));
+        Ok(())
     }
 }

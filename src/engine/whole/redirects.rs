@@ -3,7 +3,7 @@
 use super::OpenStreams;
 use crate::engine::edge::Verdict;
 use crate::engine::{Edge, Listener};
-use crate::model::{Delivery, Event, Redirect, Request, Stream, Time};
+use crate::model::{Delivery, Event, Network, Redirect, Request, Stream, Time};
 use crate::policy::Optimal;
 use crate::state::State;
 
@@ -43,8 +43,42 @@ impl Redirector {
     ) {
         streams.open(&stream);
         self.optimal.opened(&stream, state.world());
+        self.settle(stream.request.time, state, streams, listener);
+    }
+
+    /// The routes are about to change, and the ways that `stream` may move to keep their links.
+    pub fn pin(&mut self, stream: &Stream, state: &mut State) {
+        self.optimal.narrow(stream.request.id, |delivery| {
+            state.pin(stream.request.home, delivery);
+            true
+        });
+    }
+
+    /// Forgets an interrupted stream, or else those of its ways that are lost.
+    pub fn follow_outage(&mut self, stream: &Stream, is_interrupted: bool, network: &Network) {
+        if is_interrupted {
+            self.optimal.ended(stream.request.id);
+        } else {
+            self.optimal.narrow(stream.request.id, |delivery| network.loss(delivery).is_none());
+        }
+    }
+
+    /// The request last admitted was for the rest of `stream`, which the next may move.
+    pub fn resumed(&mut self, stream: &Stream, state: &State, streams: &mut OpenStreams) {
+        self.optimal.opened(stream, state.world());
+        streams.of_request(stream.request.id).into_iter().for_each(|open| *open = *stream);
+    }
+
+    /// Gives what has been freed to the streams that gain most by it.
+    pub fn settle(
+        &mut self,
+        time: Time,
+        state: &mut State,
+        streams: &mut OpenStreams,
+        listener: &mut impl Listener,
+    ) {
         self.optimal.settle();
-        self.redirect(stream.request.time, state, streams, listener);
+        self.redirect(time, state, streams, listener);
     }
 
     #[cold]
@@ -59,8 +93,7 @@ impl Redirector {
         self.optimal.ended(request);
         // Streams that end together are all gone before any is moved.
         if streams.first().is_none_or(|next| next.ends != time) {
-            self.optimal.settle();
-            self.redirect(time, state, streams, listener);
+            self.settle(time, state, streams, listener);
         }
     }
 

@@ -1,9 +1,9 @@
 //! The event queue: open streams, by the time they end, and then in the order of their requests.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::{BinaryHeap, HashMap, VecDeque};
 
-use crate::model::{Stream, Time};
+use crate::model::{Delivery, Outcome, Stream, Time};
 
 pub(super) struct OpenStreams {
     /// When the first ends, which spares most looks at the queues.
@@ -12,6 +12,7 @@ pub(super) struct OpenStreams {
     in_order: VecDeque<Stream>,
     /// The end, the request and the slot of each other one. All end before the last of the above.
     out_of_order: BinaryHeap<Reverse<(Time, u64, usize)>>,
+    /// A free one has the request 0.
     slots: Vec<Stream>,
     free: Vec<usize>,
 }
@@ -83,11 +84,38 @@ impl OpenStreams {
         match self.in_order.front().and_then(|first| self.slot_before(first)) {
             Some(slot) => {
                 self.out_of_order.pop();
+                self.slots[slot].request.id = 0;
                 self.free.push(slot);
             }
             None => _ = self.in_order.pop_front(),
         }
         self.next_end = self.first().map_or(Time::NEVER, |next| next.ends);
+    }
+
+    /// In no particular order.
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Stream> {
+        self.in_order.iter_mut().chain(self.slots.iter_mut().filter(|it| it.request.id > 0))
+    }
+
+    /// When the last ends.
+    pub fn last_end(&self) -> Time {
+        self.in_order.back().map_or(Time::ZERO, |last| last.ends)
+    }
+
+    /// Gives the streams of these requests new deliveries, and removes those that get none.
+    pub fn redeliver(&mut self, deliveries: &HashMap<u64, Delivery>) {
+        if deliveries.is_empty() {
+            return;
+        }
+        for stream in self.iter_mut() {
+            stream.delivery = *deliveries.get(&stream.request.id).unwrap_or(&stream.delivery);
+        }
+        let is_dropped = |delivery: &Delivery| delivery.outcome == Outcome::Rejected;
+        if deliveries.values().any(is_dropped) {
+            let mut all: Vec<Stream> = std::mem::take(self).iter_mut().map(|it| *it).collect();
+            all.sort_unstable_by_key(|stream| stream.request.id);
+            all.iter().filter(|it| !is_dropped(&it.delivery)).for_each(|it| self.open(it));
+        }
     }
 
     pub fn of_request(&mut self, id: u64) -> Option<&mut Stream> {

@@ -12,8 +12,8 @@ use self::tally::Tally;
 use super::Collector;
 use super::delays::Delays;
 use crate::model::{
-    Asked, Cause, Departure, Download, FetchStep, Fetching, LinkId, ServerId, Session, Time,
-    Traffic, Version, World,
+    Asked, Cause, Departure, Download, FetchStep, Fetching, Interruption, LinkId, Outcome, Retry,
+    ServerId, Session, Time, Traffic, Version, World,
 };
 
 /// A running transcode's load is its cost times its speed, which a gauge keeps in these parts.
@@ -98,11 +98,23 @@ impl Collector {
         let stream = asked.served.stream;
         let request = &stream.request;
         sums.count(asked.session, (request.home, request.version), world, |tally| tally.ask(asked));
-        if !asked.is_prefetch {
+        if let Some(retry) = asked.retries {
+            let is_dropped = stream.delivery.outcome == Outcome::Rejected;
+            self.dropped += u64::from(is_dropped && matches!(retry, Retry::Interrupted(_)));
+        } else if !asked.is_prefetch {
             self.misses_and_hits[usize::from(stream.delivery.outcome.is_hit())] += 1;
             if asked.served.blocked {
                 self.servers[request.home.index()].blocked += 1;
             }
+        }
+    }
+
+    pub(super) fn interrupt_fetch(&mut self, interruption: &Interruption<'_>, world: &World) {
+        let session = interruption.session.filter(|session| session.counted);
+        if let Some((sums, session)) = self.playback.as_mut().zip(session) {
+            let request = &interruption.stream.request;
+            let place = (request.home, request.version);
+            sums.count(session, place, world, |tally| tally.interrupt(interruption));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::metrics::tally::BYTES_KEYS;
 use crate::metrics::{Figure, Metrics};
-use crate::model::{Asked, Download, Outcome, Time, Viewing};
+use crate::model::{Asked, Download, Interruption, Outcome, Stream, Time, Viewing};
 
 const OUTCOMES: usize = Outcome::OF_SEGMENTS.len();
 
@@ -63,14 +63,25 @@ impl Tally {
         let bytes = stream.bytes.0 as f64;
         if asked.is_prefetch {
             self.fetches.prefetches += f64::from(delivery.outcome != Outcome::Rejected);
-        } else {
+        } else if asked.retries.is_none() {
             self.requests[delivery.outcome as usize].add(&Requests { count: 1.0, bytes });
         }
+        self.add_moved(stream, delivery.moved_bytes.0 as f64, bytes);
+    }
+
+    /// Takes back what the fetch was counted for and did not move.
+    pub fn interrupt(&mut self, &Interruption { stream, unmoved, .. }: &Interruption<'_>) {
+        let share = unmoved.0 as f64 / stream.delivery.moved_bytes.0.max(1) as f64;
+        self.add_moved(stream, -(unmoved.0 as f64), -share * stream.bytes.0 as f64);
+    }
+
+    #[inline]
+    fn add_moved(&mut self, Stream { delivery, .. }: &Stream, moved: f64, delivered: f64) {
         match delivery.source {
-            Some(_) => self.fetches.peer_bytes += delivery.moved_bytes.0 as f64,
-            None => self.fetches.origin_bytes += delivery.moved_bytes.0 as f64,
+            Some(_) => self.fetches.peer_bytes += moved,
+            None => self.fetches.origin_bytes += moved,
         }
-        self.fetches.byte_nanos += bytes * delivery.backhaul.latency.0 as f64;
+        self.fetches.byte_nanos += delivered * delivery.backhaul.latency.0 as f64;
     }
 
     #[inline]

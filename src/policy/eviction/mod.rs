@@ -28,7 +28,7 @@ pub trait Eviction {
     /// `copy` was read to serve `request`, which may have come from a peer.
     fn touched(&mut self, copy: CachedCopy, request: &Request);
 
-    /// Something other than `evict`, such as a `keep` rule, removed `copy`.
+    /// Something other than `evict`, such as a `keep` rule or a wipe, removed `copy`.
     fn dropped(&mut self, copy: CachedCopy);
 
     /// Picks a victim and forgets it. The cache is never empty here; `None`, or a slot that

@@ -50,9 +50,12 @@ impl Plan {
 
     /// Every copy, by server, then video, then version.
     pub fn copies(&self) -> Vec<(ServerId, VideoId, Version)> {
-        let on =
-            |server| self.state.copies(server).map(move |copy| (server, copy.video, copy.version));
-        let mut copies: Vec<_> = self.state.world().network().servers().flat_map(on).collect();
+        self.state.world().network().servers().flat_map(|server| self.copies_on(server)).collect()
+    }
+
+    pub(crate) fn copies_on(&self, server: ServerId) -> Vec<(ServerId, VideoId, Version)> {
+        let copies = self.state.copies(server).map(|copy| (server, copy.video, copy.version));
+        let mut copies: Vec<_> = copies.collect();
         copies.sort_unstable();
         copies
     }

@@ -12,7 +12,7 @@ use super::prices::Prices;
 use super::utility::UtilityModel;
 use crate::model::{Bytes, Rank, Request, ServerId, Stream, Version, VideoId, World};
 use crate::policy::{Abilities, Curator, Keeping};
-use crate::state::State;
+use crate::state::{CachedCopy, State};
 use crate::text::rounded;
 
 type ByUtility = PriorityQueue<(VideoId, Version), Reverse<Rank>, FixedState>;
@@ -147,6 +147,14 @@ impl PricedCurator {
         Ok(())
     }
 
+    /// Learns from any delivery, and looks again at the video whose turn it is.
+    fn note(&mut self, stream: &Stream, state: &State, keeping: &mut Keeping) {
+        self.model.follow(state.world());
+        self.prices.served(&stream.delivery, stream.ends - stream.request.time, stream.bytes);
+        self.model.quote(&self.prices);
+        self.rotate(keeping);
+    }
+
     fn least_utility(&self, server: ServerId) -> Option<f64> {
         self.caches[server.index()].peek().map(|(_, Reverse(rank))| rank.key)
     }
@@ -159,12 +167,21 @@ impl Curator for PricedCurator {
         self.prices.requested(request, state);
     }
 
+    fn bypassed(&mut self, stream: &Stream, state: &State) {
+        self.note(stream, state, &mut Keeping::default());
+    }
+
+    fn dropped(&mut self, server: ServerId, CachedCopy { video, version, .. }: CachedCopy) {
+        self.caches[server.index()].remove(&(video, version));
+        let Video { copies, evaluated_at, .. } = &mut self.videos[video.index()];
+        copies.retain(|copy| (copy.server, copy.version) != (server, version));
+        *evaluated_at = 0;
+    }
+
     fn delivered(&mut self, stream: &Stream, state: &State, keeping: &mut Keeping) {
         let world = state.world();
-        let Request { home, version, time, .. } = stream.request;
-        self.prices.served(&stream.delivery, stream.ends - time, stream.bytes);
-        self.model.quote(&self.prices);
-        self.rotate(keeping);
+        let Request { home, version, .. } = stream.request;
+        self.note(stream, state, keeping);
         if stream.bytes > world.network().server(home).storage {
             return keeping.because(|| "it is larger than the whole storage".to_owned());
         }

@@ -82,6 +82,9 @@ fn as_time(seconds: f64) -> Time {
 
 impl Scheduler for PricedScheduler {
     fn choose<'a>(&mut self, options: &Options<'a>) -> Option<Choice<'a>> {
+        if !options.state().world().has_network_of(&self.world) {
+            self.world = options.state().world().clone();
+        }
         if let Some((Request { video, version, .. }, delivery)) = self.last {
             let catalog = self.world.catalog();
             self.prices.served(&delivery, catalog.duration(video), catalog.size(video, version));

@@ -46,6 +46,7 @@ impl Homes {
         let paths_to = |source: ServerId| {
             let route = |home: ServerId| network.peer_route(home, source).filter(|_| peers);
             let latency = |&home: &ServerId| match route(home) {
+                _ if network.has_failed(source) => f64::INFINITY,
                 Some(route) => route.latency().seconds().max(LEAST_FROM_PEER),
                 None if home == source => 0.0,
                 None => f64::INFINITY,
@@ -83,7 +84,7 @@ impl Homes {
 
 pub(super) struct UtilityModel {
     world: World,
-    transcode: bool,
+    abilities: Abilities,
     homes: Vec<Homes>,
     prices: Vec<f64>,
     marginal_gain: MarginalGains,
@@ -105,10 +106,17 @@ impl UtilityModel {
             .resize(homes.len() * world.catalog().versions().len(), Default::default());
         Self {
             world: world.clone(),
-            transcode: abilities.transcode,
+            abilities,
             homes,
             prices: vec![0.0; network.servers().len()],
             marginal_gain,
+        }
+    }
+
+    /// Starts afresh if a failure or a cut has changed the network.
+    pub fn follow(&mut self, world: &World) {
+        if !world.has_network_of(&self.world) {
+            *self = Self::new(world, self.abilities);
         }
     }
 
@@ -175,7 +183,9 @@ impl UtilityModel {
                 delays[group * versions + held.index()] =
                     paths.delay(held_bytes, held_bytes * homes.access_per_byte);
             }
-            for version in catalog.versions().take(if self.transcode { held.index() } else { 0 }) {
+            for version in
+                catalog.versions().take(if self.abilities.transcode { held.index() } else { 0 })
+            {
                 let bytes = as_lanes(catalog.size(video, version).0);
                 let cost = world.transcode_cost(video, held, version);
                 let transcodes = weight * cost as i64 as f64;

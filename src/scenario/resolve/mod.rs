@@ -1,6 +1,7 @@
 //! Checks a point of a scenario and resolves it into the model. Past here nothing is checked again.
 
 mod catalog;
+mod events;
 mod inputs;
 mod link_rates;
 mod links;
@@ -178,7 +179,13 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
         root.optional("playback", |field| playback::resolve(field, &setting, &mut warnings))?;
     setting.playback = playback.map(Arc::new);
     servers::check_against(&network_field, &setting, &mut warnings)?;
-    let workload = workload::resolve(&workload_field, &setting, recording, &rates, &mut warnings)?;
+    let events =
+        root.optional("events", |list| events::resolve(list, &setting))?.unwrap_or_default();
+    let workload =
+        workload::resolve(&workload_field, &setting, recording, &rates, events, &mut warnings)?;
+    if let Some(list) = root.get("events") {
+        warnings.extend(events::warn_of_late(&list, &workload.incidents, workload.expected_end));
+    }
     let policies = policies::resolve(root, &setting, workload.expected_requests, &mut warnings)?;
     let mut point = Point {
         params: Params::default(),

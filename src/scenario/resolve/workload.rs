@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::events::Events;
 use super::{Setting, replay};
 use crate::error::{Error, Result};
 use crate::input::trace::Recording;
@@ -21,6 +22,7 @@ pub(super) fn resolve(
     setting: &Setting<'_>,
     recording: Option<Arc<Recording>>,
     rates: &[Option<Field<'_>>],
+    events: Events,
     warnings: &mut Vec<String>,
 ) -> Result<Workload> {
     field.excludes("trace", &["rate", "popularity", "users"])?;
@@ -84,7 +86,10 @@ pub(super) fn resolve(
         until: until.unwrap_or(Time::NEVER),
         warmup,
         expected_requests,
+        expected_end: end,
         playback: setting.playback.clone(),
+        incidents: events.incidents.into(),
+        crowds: events.crowds,
     })
 }
 
@@ -112,7 +117,7 @@ fn generated(
 }
 
 /// `8/min` or `1/72 s`, in requests a second.
-fn rate(text: &str) -> Result<f64> {
+pub(super) fn rate(text: &str) -> Result<f64> {
     let refuse = |fault: &str| {
         Error::bad_input(format!("{} {fault}", quoted(text)))
             .help("write requests per unit of time, such as `8/min`, `0.5/s` or `900/day`")

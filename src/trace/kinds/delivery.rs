@@ -30,6 +30,7 @@ impl DeliveryFields {
             moved_bytes,
             moved_bitrate: moved_bps,
             backhaul: network.backhaul(home, source, moved_bytes),
+            ..Delivery::rejected(asked)
         })
     }
 }

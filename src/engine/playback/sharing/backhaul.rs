@@ -12,7 +12,7 @@ use super::fair::{Filling, Group};
 use super::pool::Pool;
 use crate::engine::playback::heap::Positions;
 use crate::engine::playback::timers::{Owner, Timers};
-use crate::model::{LinkId, Network, ServerId, Time};
+use crate::model::{Delivery, LinkId, Network, ServerId, Time};
 
 /// A home, and a source or the origin.
 type Ends = (ServerId, Option<ServerId>);
@@ -52,6 +52,7 @@ struct Link {
 pub(in crate::engine::playback) struct Backhaul {
     routes: Vec<Route>,
     by_ends: HashMap<Ends, u32, FixedState>,
+    by_links: HashMap<Vec<LinkId>, u32, FixedState>,
     links: Vec<Link>,
     places: HashMap<LinkId, usize, FixedState>,
     positions: Positions,
@@ -63,11 +64,25 @@ pub(in crate::engine::playback) struct Backhaul {
 }
 
 impl Backhaul {
-    /// The number by which the route between these ends goes.
-    pub fn route(&mut self, ends: Ends, network: &Network) -> u32 {
-        *self.by_ends.entry(ends).or_insert_with(|| {
-            let mut links = Vec::new();
-            network.for_each_link(ends.0, ends.1, |link| links.push(link));
+    /// The number by which the route of a new `delivery` goes.
+    #[inline]
+    pub fn route(&mut self, home: ServerId, delivery: &Delivery, network: &Network) -> u32 {
+        let ends = (home, delivery.source);
+        if let Some(&route) = self.by_ends.get(&ends) {
+            return route;
+        }
+        let route = self.route_over(network.links_of(home, delivery).collect(), network);
+        self.by_ends.insert(ends, route);
+        route
+    }
+
+    /// The network's routes are about to change. Fetches under way keep theirs.
+    pub fn forget_routes(&mut self) {
+        self.by_ends.clear();
+    }
+
+    fn route_over(&mut self, links: Vec<LinkId>, network: &Network) -> u32 {
+        *self.by_links.entry(links.clone()).or_insert_with(|| {
             let of = |link: &LinkId| &network.links[link.index()];
             let slowest = links
                 .iter()
@@ -122,6 +137,12 @@ impl Backhaul {
             on.pool.add(now, &mut self.positions, fetch, bits);
         }
         !on.is_instant
+    }
+
+    /// Ends a transfer before its time, and gives the bits that it had left.
+    pub fn stop(&mut self, now: Time, route: u32, fetch: u32) -> f64 {
+        self.unsettled.add(route);
+        self.routes[route as usize].pool.remove(now, &mut self.positions, fetch)
     }
 
     /// A fetch whose transfer is done.

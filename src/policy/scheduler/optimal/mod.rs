@@ -83,7 +83,7 @@ impl Optimal {
     /// The request last admitted became `stream`.
     pub fn opened(&mut self, stream: &Stream, world: &World) {
         let Some(mut member) = self.arriving.take() else { return };
-        if stream.is_recommended() {
+        if stream.delivery != member.deliveries[member.way] {
             // An accepted offer has no other option, and frees what the origin would have taken.
             let played = Request { video: stream.video, ..stream.request };
             let ways = self.resources.way(world, &played, &stream.delivery).into_iter().collect();
@@ -99,6 +99,25 @@ impl Optimal {
             if self.classes[&member.ways].iter().all(Vec::is_empty) {
                 self.classes.swap_remove(&member.ways);
             }
+        }
+    }
+
+    /// Leaves a stream the way that it is on, and of the others those that `keeps`. That sees each
+    /// delivery, and may pin it.
+    pub fn narrow(&mut self, id: u64, mut keeps: impl FnMut(&mut Delivery) -> bool) {
+        let Some(member) = self.members.get_mut(&id) else { return };
+        let ways = member.deliveries.iter_mut().enumerate();
+        let kept: Vec<usize> =
+            ways.filter_map(|(way, it)| (keeps(it) || way == member.way).then_some(way)).collect();
+        if kept.len() < member.deliveries.len() {
+            let narrowed = Member {
+                ways: kept.iter().map(|&way| member.ways[way].clone()).collect(),
+                deliveries: kept.iter().map(|&way| member.deliveries[way]).collect(),
+                way: kept.partition_point(|&way| way < member.way),
+                position: 0,
+            };
+            self.ended(id);
+            self.seat(id, narrowed);
         }
     }
 
