@@ -262,7 +262,7 @@ impl ReplayState {
         self.transcodes(server).fold(0, |load, stream| load.saturating_add(stream.delivery.cost))
     }
 
-    pub fn metrics(&self, log: &EventLog) -> Metrics {
+    pub fn metrics(&self) -> Metrics {
         self.collector.measured(self.time).metrics
     }
 }

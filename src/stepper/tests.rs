@@ -128,7 +128,7 @@ fn snapshot(debugger: &Debugger) -> Snapshot {
         prices: world.network().servers().filter_map(|server| debugger.price(server)).collect(),
         servers: world.network().servers().map(server).collect(),
         streams: now.streams().map(|stream| described(world, stream)).collect(),
-        metrics: now.metrics(&debugger.log),
+        metrics: now.metrics(),
     }
 }
 
@@ -325,7 +325,7 @@ proptest! {
             prop_assert_eq!(&snapshot(&debugger), expected);
             _ = debugger.go(Move::Events(Direction::Forwards, 1));
         }
-        prop_assert_eq!(&debugger.now.metrics(&debugger.log), run.metrics());
+        prop_assert_eq!(&debugger.now.metrics(), run.metrics());
         for expected in listener.snapshots.iter().rev() {
             prop_assert_eq!(&snapshot(&debugger), expected);
             _ = debugger.go(Move::Events(Direction::Backwards, 1));
@@ -360,7 +360,7 @@ proptest! {
         let run = experiment.record_first(&path, 1, None).unwrap();
         let mut debugger = Debugger::new(EventLog::read(&path).unwrap());
         debugger.go(Move::Last).unwrap();
-        for (key, value) in debugger.now.metrics(&debugger.log).iter() {
+        for (key, value) in debugger.now.metrics().iter() {
             prop_assert!(run.metrics().iter().any(|own| own == (key, value)), "{}", key);
         }
         for (record, number) in debugger.log.playback.sessions.iter().zip(1..) {

@@ -279,7 +279,7 @@ impl Debugger {
     /// Each metric's key and value, over the counted requests so far.
     pub(super) fn metrics(&self) -> Vec<(String, String)> {
         self.now
-            .metrics(&self.log)
+            .metrics()
             .iter()
             .map(|(key, value)| (key.to_owned(), value.map_or("-".to_owned(), figure)))
             .collect()

@@ -79,6 +79,7 @@ impl Part {
         let reason = match cause {
             Cause::Radio => "the radio".to_owned(),
             Cause::LiveEdge => "the live edge: the segment had not been broadcast".to_owned(),
+            Cause::Outage => "an outage".to_owned(),
             Cause::Transcoder(server) => transcoder(server),
             Cause::Link(id) => {
                 let (kind, between @ [a, b]) = log.world.network().describe_link(id);

@@ -7,7 +7,8 @@ use crate::support::{contents, read};
 
 /// Each module's row, from the top.
 fn rows(page: &str) -> BTreeMap<&str, usize> {
-    let cells = page.lines().filter_map(|line| line.strip_prefix("| `")?.split(" |").next());
+    let first_section = page.lines().take_while(|line| !line.starts_with("## "));
+    let cells = first_section.filter_map(|line| line.strip_prefix("| `")?.split(" |").next());
     let modules = cells.enumerate().flat_map(|(row, cell)| {
         cell.split(", ").map(move |module| (module.trim_matches('`'), row))
     });

@@ -42,7 +42,7 @@ impl Arrival<'_> {
         let request = &self.record.stream.request;
         let parts = &self.log.header.parts;
         let network = self.log.world.network();
-        let is_off_path = || network.servers_passed(request.home, None).all(|it| it != server);
+        let is_off_path = || network.upstream(request.home).all(|it| it != server);
         match (version.cmp(&request.version), server == request.home) {
             (std::cmp::Ordering::Less, _) => Some("which is too low"),
             (std::cmp::Ordering::Greater, _) if !parts.transcode => {

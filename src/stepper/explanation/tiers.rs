@@ -72,7 +72,7 @@ impl Arrival<'_> {
             }
             _ => Passing { server, version: request.version, size: stream.bytes },
         };
-        let servers = self.log.world.network().servers_passed(request.home, delivery.source);
+        let servers = self.log.world.network().servers_passed(request.home, delivery);
         let mut way: Vec<Passing> = servers.take(most).map(passing).collect();
         way.reverse();
         way
