@@ -23,9 +23,10 @@ network:
 
 workload:                     # or `trace: requests.csv`, with the columns time, station and video
   rate: 8/min                 # at each station
+  # profile: daily            # an evening peak; or {shares: [1, 3, 2], period: 24 h}
   requests: 50000             # or `duration: 2 day`
   warmup: 20%                 # not counted
-  popularity: {zipf: 0.8, shuffle: true}
+  popularity: {zipf: 0.8, shuffle: true} # with `lifetime: 2 day`, videos come and go
   versions: [0.5, 0.3, 0.2]   # or uniform
 
 # playback:                   # makes each request a viewer who fetches segments, and may stall

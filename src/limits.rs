@@ -48,6 +48,11 @@ pub(crate) const OPEN_STREAMS: Limit =
     Limit { most: 20_000_000, of: "streams open at once (rate × duration)" };
 pub(crate) const YEARS: Limit = Limit { most: 100, of: "years of simulated time" };
 pub(crate) const PERIODS: Limit = Limit { most: 100_000, of: "popularity periods in a run" };
+pub(crate) const PROFILE_STEPS: Limit = Limit { most: 100_000, of: "steps in a profile" };
+pub(crate) const AGEING_WEIGHTS: Limit =
+    Limit { most: 50_000_000, of: "videos × stations for `lifetime` with `shuffle`" };
+pub(crate) const REDRAWN_WEIGHTS: Limit =
+    Limit { most: 2_000_000_000, of: "videos × rankings in a run for `lifetime` with `redraw`" };
 pub(crate) const EVENTS: Limit = Limit { most: 20_000, of: "events" };
 pub(crate) const SWEEP_POINTS: Limit = Limit { most: 50_000, of: "sweep points" };
 pub(crate) const RUNS: Limit =

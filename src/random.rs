@@ -19,6 +19,8 @@ pub(crate) enum Purpose {
     Acceptance = 9,
     Watching = 10,
     Bandwidth = 11,
+    Releases = 12,
+    Crowds = 13,
 }
 
 /// The root of every sequence of one replication.

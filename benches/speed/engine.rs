@@ -36,3 +36,27 @@ pub fn servers(criterion: &mut Criterion) {
         }
     }
 }
+
+/// A profile and lifetimes, each beside a flat run.
+pub fn changing_demand(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("engine/demand");
+    group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(3 * REQUESTS));
+    let changes = [
+        ("flat", ("workload.profile", "null")),
+        ("profile", ("workload.profile", "daily")),
+        ("lifetime", ("workload.popularity.lifetime", "2 day")),
+    ];
+    for videos in [1_000, 1_000_000] {
+        for (name, change) in changes {
+            let settings = [
+                ("catalog.videos", &*videos.to_string()),
+                ("workload.requests", &*(3 * REQUESTS).to_string()),
+                change,
+            ];
+            let experiment = experiment("jccp", "jccp", &settings);
+            group.bench_function(BenchmarkId::new(name, videos), |bencher| {
+                bencher.iter(|| experiment.run().unwrap());
+            });
+        }
+    }
+}

@@ -33,6 +33,7 @@ fn main() {
     let mut criterion = brief.configure_from_args();
     engine::presets(&mut criterion);
     engine::servers(&mut criterion);
+    engine::changing_demand(&mut criterion);
     evictions::one_cache(&mut criterion);
     optimum::references(&mut criterion);
     planners::plans(&mut criterion);

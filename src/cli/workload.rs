@@ -36,6 +36,10 @@ impl Workload {
                 point.params.describe()
             )]);
         }
+        if !point.workload.crowds.is_empty() {
+            let warning = "these requests include the crowds; replay them without those events";
+            output::warn_all(&[warning.to_owned()]);
+        }
         let world = point.world(self.replication);
         let mut arrivals = point.workload.arrivals(&world, point.seed_of(self.replication));
         output::write(|out| {

@@ -1,6 +1,7 @@
 //! Results for people and programs: tables, JSON and CSV.
 
 pub(crate) mod bounds;
+mod changes;
 pub(crate) mod chart;
 pub(crate) mod data;
 pub(crate) mod folder;

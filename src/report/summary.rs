@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
+use super::changes;
 use super::playback::PlaybackSummary;
 use super::profile::Profile;
 use crate::error::Result;
@@ -26,6 +27,9 @@ pub(crate) struct Summary {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     topology: Vec<String>,
     requests: u64,
+    /// How it changes over time.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    demand: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     trace: Option<Profile>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -53,6 +57,7 @@ impl Summary {
                 .count(),
             topology: point.network.notes.clone(),
             requests: point.workload.expected_requests,
+            demand: changes::describe(&point.workload, arrival(point.workload.playback.is_some())),
             trace: match &point.workload.source {
                 Source::Recorded(replay) => Some(Profile::of(&replay.recording)?),
                 Source::Generated(_) => None,
@@ -75,7 +80,7 @@ impl Summary {
             self.bitrates_bps.iter().map(|&bits| Bitrate(bits).to_string()).collect();
         let ladder =
             if bitrates.is_empty() { String::new() } else { format!(" ({})", bitrates.join(", ")) };
-        let arrival = if self.playback.is_some() { "session" } else { "request" };
+        let arrival = arrival(self.playback.is_some());
         let mut lines = vec![
             format!(
                 "{} in {}{ladder}: {} in all",
@@ -93,6 +98,7 @@ impl Summary {
                 counted(self.sweep_points, "sweep point")
             ),
         ];
+        lines.extend_from_slice(&self.demand);
         lines.extend(self.playback.iter().flat_map(PlaybackSummary::lines));
         lines.extend(self.trace.iter().flat_map(|trace| trace.lines(arrival)));
         lines.extend(self.topology.iter().map(|note| format!("topology: {note}")));
@@ -101,4 +107,8 @@ impl Summary {
         );
         lines.iter().map(|line| format!("# {}\n", printable(line))).collect()
     }
+}
+
+fn arrival(has_playback: bool) -> &'static str {
+    if has_playback { "session" } else { "request" }
 }

@@ -88,6 +88,12 @@ const TRANSCODER: Key = key(
 );
 
 #[rustfmt::skip]
+const PROFILE: Shape = Either(&[Choice(|| vec!["daily"]), Map(&[
+    key("shares", List(&Number), "The weight of each of the period's equal steps."),
+    key("period", Quantity("24 h"), "The time after which it repeats.").or("24 h"),
+])]);
+
+#[rustfmt::skip]
 const NETWORK: &[Key] = &[
     key("servers", Either(&[Whole, List(&Either(&[Text, Map(&[
         NAME,
@@ -129,6 +135,7 @@ const NETWORK: &[Key] = &[
         NAME,
         key("server", Text, "Its home. By default the server of the same name, or the only one."),
         key("rate", Quantity("8/min"), "Its own arrival rate."),
+        key("profile", PROFILE, "Its own profile."),
         key("access", LINK, "Its own link to its home."),
     ])]))]), "A count, dealt to the servers in turn, or a list. By default one for each server."),
     key("reach", Whole, "The most hops to a peer."),
@@ -137,6 +144,7 @@ const NETWORK: &[Key] = &[
 #[rustfmt::skip]
 const WORKLOAD: &[Key] = &[
     key("rate", Quantity("8/min"), "The arrival rate at each station."),
+    key("profile", PROFILE, "How the rate rises and falls around its mean. By default it is flat."),
     key("requests", Whole,
         "Stop after this many requests, warm-up included.").replacing(&["duration"]),
     key("duration", Quantity("2 day"), "Stop at this time.").replacing(&["requests"]),
@@ -146,6 +154,8 @@ const WORKLOAD: &[Key] = &[
         key("zipf", Number, "The skew: the video of rank i has weight i^(−zipf)."),
         key("shuffle", Flag, "Whether each station has its own ranking.").or("false"),
         key("redraw", Quantity("1 day"), "How often the ranking is drawn again."),
+        key("lifetime", Quantity("2 day"),
+            "Gives each video a release, from which its weight falls by e^(−age / lifetime)."),
     ]), "How often each video is asked for."),
     key("versions", Either(&[Choice(|| vec!["uniform", "by-rank"]), List(&Number)]),
         "Which version is asked for: uniform, a share for each, or by-rank.").or("uniform"),
@@ -168,7 +178,7 @@ const WORKLOAD: &[Key] = &[
             "The kind of file. By default its name or content tells."),
     ])]),
         "Recorded requests, in place of generated ones.")
-        .replacing(&["rate", "requests", "duration", "popularity", "users"]),
+        .replacing(&["rate", "profile", "requests", "duration", "popularity", "users"]),
 ];
 
 const ABR: Shape = Choice(|| ABRS.iter().map(|known| known.name).collect());

@@ -1,4 +1,5 @@
 //! The demand that planners get: from a generator's own distribution, or counted over a trace.
+//! Crowds are no part of it.
 
 use super::ranking::Ranking;
 use super::users::Taste;
@@ -10,9 +11,12 @@ use crate::random::Seed;
 impl Workload {
     /// `period` counts from 0.
     pub fn demand(&self, world: &World, seed: Seed, period: u64) -> Result<Demand> {
+        if !self.crowds.is_empty() {
+            return self.without_crowds().demand(world, seed, period);
+        }
         match &self.source {
             Source::Generated(generated) => {
-                Ok(expected(generated, &self.versions, world, seed, period))
+                Ok(self.expected(generated, world, seed, period, Time::ZERO))
             }
             // Over the warm-up, so that a plan is judged on requests it has not seen; over all, if
             // the warm-up has none.
@@ -26,24 +30,53 @@ impl Workload {
 
     /// The demand of the requests that a run counts, in its first period, and their expected number.
     pub fn counted(&self, world: &World, seed: Seed) -> Result<(Demand, f64)> {
+        if !self.crowds.is_empty() {
+            return self.without_crowds().counted(world, seed);
+        }
         let Source::Generated(generated) = &self.source else {
             return self.tally(world, seed, self.counting(world, seed)?, true);
         };
-        let demand = expected(generated, &self.versions, world, seed, 0);
-        let rate: f64 = generated.rates.iter().sum();
         let uncounted = match self.warmup {
             Warmup::Requests(count) => count as f64,
-            Warmup::Time(time) => rate * time.seconds(),
+            Warmup::Time(time) => generated.expected_by(time),
             Warmup::Share(share) => share_of(self.expected_requests, share) as f64,
         };
+        let from = if self.period().is_none() { generated.time_for(uncounted) } else { Time::ZERO };
+        let demand = self.expected(generated, world, seed, 0, from);
         Ok((demand, (self.expected_requests as f64 - uncounted).max(0.0)))
+    }
+
+    /// The mean over what the run has of `period`, not before `from`. Where nothing is expected in
+    /// that time, the mean rates and the usual weights stand in.
+    fn expected(
+        &self,
+        generated: &Generated,
+        world: &World,
+        seed: Seed,
+        period: u64,
+        from: Time,
+    ) -> Demand {
+        if generated.has_profile() || generated.popularity.lifetime.is_some() {
+            let length = self.period().unwrap_or(Time::NEVER);
+            let start = Time(period.saturating_mul(length.0));
+            // A run that stops by a count can outlast its expected end.
+            let end = if start < self.expected_end { self.expected_end } else { Time::NEVER };
+            let span = start.max(from)..end.min(start + length);
+            let demand = self.mean_demand(generated, world, seed, period, span);
+            if demand.total() > 0.0 {
+                return demand;
+            }
+        }
+        steady(generated, &self.versions, world, seed, period)
     }
 
     /// Whether the demand depends on the seed.
     pub fn draws_demand(&self, versions: usize) -> bool {
         match &self.source {
             Source::Generated(Generated { popularity, users, .. }) => {
-                popularity.shuffle || popularity.redraw.is_some() || users.is_some()
+                popularity.shuffle
+                    || popularity.redraw.or(popularity.lifetime).is_some()
+                    || users.is_some()
             }
             Source::Recorded(replay) => replay.versions.is_empty() && versions > 1,
         }
@@ -79,7 +112,7 @@ impl Workload {
     }
 }
 
-fn expected(
+pub(super) fn steady(
     generated: &Generated,
     mix: &VersionMix,
     world: &World,

@@ -1,14 +1,19 @@
 //! Requests, generated or replayed, and the demand that planners get.
 
+mod ageing;
 mod bandwidth;
+mod changing_demand;
 mod crowd;
 mod demand;
 mod generated;
 mod playback;
 mod popularity;
+mod profile;
 mod ranking;
+mod releases;
 mod replay;
 mod segment_demand;
+mod timing;
 mod users;
 mod versions;
 mod weighted;
@@ -20,14 +25,17 @@ pub(crate) use crowd::Crowd;
 pub(crate) use generated::Generated;
 pub(crate) use playback::{Playback, Watch};
 pub(crate) use popularity::Popularity;
+pub(crate) use profile::Profile;
 pub(crate) use replay::Replay;
 pub(crate) use segment_demand::{SegmentShares, VersionCounts};
+pub(crate) use timing::Cohort;
 pub(crate) use users::Users;
 pub(crate) use versions::VersionMix;
 
 use crate::error::Result;
-use crate::model::{Arrival, Cut, Foresight, Incident, Time, World, share_of};
+use crate::model::{Arrival, Cut, Foresight, Incident, Time, VideoId, World, share_of};
 use crate::random::{Generator, Purpose, Seed};
+use crowd::{Crowds, Merged};
 
 /// Requests are made this many at a time: few enough to leave the processor's first cache to the engine.
 const BATCH: usize = 512;
@@ -70,40 +78,62 @@ pub(crate) struct Workload {
     pub source: Source,
     pub versions: VersionMix,
     /// Whichever of the two limits comes first ends the workload, as does the end of a trace.
+    /// Crowds come on top of this number, and of the warm-up's.
     pub most_requests: u64,
     pub until: Time,
     pub warmup: Warmup,
     /// About how many requests there are, for showing progress.
     pub expected_requests: u64,
+    /// How many of those come in crowds.
+    pub expected_in_crowds: u64,
     /// About when the last arrives.
     pub expected_end: Time,
     /// With this, each request is a session.
     pub playback: Option<Arc<Playback>>,
     /// The scenario's `events`, crowds among them.
     pub incidents: Arc<[Incident]>,
-    pub crowds: Vec<Crowd>,
+    pub crowds: Arc<[Crowd]>,
 }
 
 impl Workload {
     pub fn arrivals(&self, world: &World, seed: Seed) -> Arrivals {
         let producer: Box<dyn Producer> = match &self.source {
             Source::Generated(generated) => {
-                Box::new(generated.producer(world, &self.versions, seed))
+                Box::new(generated.producer(world, &self.versions, self.expected_end, seed))
             }
             Source::Recorded(replay) => Box::new(replay.producer(world, &self.versions, seed)),
         };
-        let watching = self.playback.as_ref().map(|playback| Watching {
+        let arrivals = |producer, left| Arrivals {
+            producer,
+            left,
+            until: self.until,
+            is_out_of_time: false,
+            batch: Vec::new(),
+            watching: self.watching(world, seed),
+            watched: Vec::new(),
+        };
+        let own = arrivals(producer, self.most_requests);
+        if self.crowds.is_empty() {
+            return own;
+        }
+        arrivals(Box::new(Merged::new(own, Crowds::new(self, world, seed))), u64::MAX)
+    }
+
+    fn watching(&self, world: &World, seed: Seed) -> Option<Watching> {
+        self.playback.as_ref().map(|playback| Watching {
             playback: Arc::clone(playback),
             world: world.clone(),
             draws: seed.generator(Purpose::Watching),
-        });
-        Arrivals {
-            producer,
-            left: self.most_requests,
-            until: self.until,
-            batch: Vec::new(),
-            watching,
-            watched: Vec::new(),
+        })
+    }
+
+    /// The same requests but for those of crowds, which no plan and no bound foresees.
+    fn without_crowds(&self) -> Self {
+        Self {
+            expected_requests: self.expected_requests - self.expected_in_crowds,
+            expected_in_crowds: 0,
+            crowds: Arc::default(),
+            ..self.clone()
         }
     }
 
@@ -132,6 +162,9 @@ impl Workload {
     }
 
     pub fn counting(&self, world: &World, seed: Seed) -> Result<Counting> {
+        if !self.crowds.is_empty() {
+            return self.counting_among_crowds(world, seed);
+        }
         let after_requests = match self.warmup {
             Warmup::Time(from_time) => return Ok(Counting { after_requests: 0, from_time }),
             Warmup::Requests(count) => count,
@@ -145,6 +178,21 @@ impl Workload {
             }
         };
         Ok(Counting { after_requests, from_time: Time::ZERO })
+    }
+
+    /// The warm-up ends with the same request as it does without the crowds.
+    fn counting_among_crowds(&self, world: &World, seed: Seed) -> Result<Counting> {
+        let own = self.without_crowds();
+        let mut counting = own.counting(world, seed)?;
+        if counting.after_requests > 0 {
+            let mut ends = Time::ZERO;
+            let warmup = Self { most_requests: counting.after_requests, ..own };
+            warmup.arrivals(world, seed).for_each(|arrival| ends = arrival.time)?;
+            let mut crowds = Crowds::new(self, world, seed);
+            counting.after_requests +=
+                std::iter::from_fn(|| crowds.take_before(ends)).count() as u64;
+        }
+        Ok(counting)
     }
 
     /// Goes through every request ahead of the run. `carry_on` can stop that by failing.
@@ -196,11 +244,18 @@ struct Watching {
     draws: Generator,
 }
 
+impl Watching {
+    fn draw(&mut self, video: VideoId) -> Time {
+        self.playback.watch.draw(self.world.catalog().duration(video), &mut self.draws)
+    }
+}
+
 /// The requests of one run, never all in memory.
 pub(crate) struct Arrivals {
     producer: Box<dyn Producer>,
     left: u64,
     until: Time,
+    is_out_of_time: bool,
     batch: Vec<Arrival>,
     watching: Option<Watching>,
     watched: Vec<Time>,
@@ -222,16 +277,15 @@ impl Arrivals {
         self.batch.clear();
         self.producer.produce(self.left.min(BATCH as u64) as usize, &mut self.batch)?;
         let in_time = self.batch.partition_point(|arrival| arrival.time < self.until);
-        self.left = if in_time < self.batch.len() { 0 } else { self.left - in_time as u64 };
+        self.is_out_of_time |= in_time < self.batch.len();
+        self.left = if self.is_out_of_time { 0 } else { self.left - in_time as u64 };
         self.batch.truncate(in_time);
-        if let Some(Watching { playback, world, draws }) = &mut self.watching {
+        if let Some(watching) = &mut self.watching {
             self.watched.clear();
             self.producer.watched(&mut self.watched)?;
             self.watched.truncate(in_time);
             let unknown = self.batch[self.watched.len()..].iter();
-            self.watched.extend(unknown.map(|arrival| {
-                playback.watch.draw(world.catalog().duration(arrival.video), draws)
-            }));
+            self.watched.extend(unknown.map(|arrival| watching.draw(arrival.video)));
         }
         Ok(Some(self.batch()).filter(|batch| !batch.is_empty()))
     }

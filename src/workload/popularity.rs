@@ -1,5 +1,6 @@
 //! How popular each rank is.
 
+use super::VersionMix;
 use crate::model::{Catalog, Time, VideoId};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -10,6 +11,8 @@ pub(crate) struct Popularity {
     pub shuffle: bool,
     /// The length of a period with one ranking.
     pub redraw: Option<Time>,
+    /// How long a video's weight takes to fall by a factor of e, from its release.
+    pub lifetime: Option<Time>,
 }
 
 impl Popularity {
@@ -26,6 +29,19 @@ impl Popularity {
         let total: f64 = weights.iter().sum();
         weights.into_iter().map(|weight| weight / total).collect()
     }
+}
+
+/// The rank of each video in [`by_weight`], if versions go by rank.
+pub(super) fn ranks_for(mix: &VersionMix, catalog: &Catalog) -> Vec<usize> {
+    let mut ranks = Vec::new();
+    if matches!(mix, VersionMix::ByRank) {
+        ranks.resize(catalog.videos().len(), 0);
+        by_weight(catalog)
+            .into_iter()
+            .enumerate()
+            .for_each(|(rank, video)| ranks[video.index()] = rank);
+    }
+    ranks
 }
 
 /// The videos by falling weight, and otherwise in catalog order.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::popularity::by_weight;
+use super::popularity::ranks_for;
 use super::versions::VersionDraw;
 use super::{Producer, VersionMix};
 use crate::error::Result;
@@ -28,21 +28,13 @@ impl Replay {
         mix: &VersionMix,
         seed: Seed,
     ) -> impl Producer + use<> {
-        let mut ranks = Vec::new();
-        if matches!(mix, VersionMix::ByRank) {
-            ranks.resize(world.catalog().videos().len(), 0);
-            by_weight(world.catalog())
-                .into_iter()
-                .enumerate()
-                .for_each(|(rank, video)| ranks[video.index()] = rank);
-        }
         Replayer {
             replay: Arc::clone(self),
             played: 0,
             batch_start: 0,
             buffer: Vec::new(),
             versions: VersionDraw::new(mix, world.catalog(), seed),
-            ranks,
+            ranks: ranks_for(mix, world.catalog()),
         }
     }
 }

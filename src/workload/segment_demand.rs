@@ -110,7 +110,7 @@ impl Workload {
         seed: Seed,
     ) -> Result<Vec<f64>> {
         if matches!(&self.source, Source::Recorded(replay) if replay.recording.watched.is_some()) {
-            return self.recorded_reach(playback, segments, world, seed);
+            return self.without_crowds().recorded_reach(playback, segments, world, seed);
         }
         let mut reach = Vec::with_capacity(segments.total());
         for video in segments.videos.videos() {

@@ -24,6 +24,11 @@ pub(super) struct Taste {
 }
 
 impl Taste {
+    /// What it multiplies the weight of a video of `genres` by.
+    pub fn factor(self, genres: &[GenreId]) -> f64 {
+        if genres.contains(&self.genre) { 1.0 + self.strength } else { 1.0 - self.strength }
+    }
+
     /// Keeping a video with this chance multiplies its weight by 1 ± strength, up to a constant.
     #[inline]
     pub fn keeps(self, genres: &[GenreId], generator: &mut Generator) -> bool {

@@ -8,6 +8,7 @@ mod capacity;
 mod cases;
 mod commands;
 mod debugger;
+mod demand;
 #[cfg(unix)]
 mod docs;
 mod event_trace;

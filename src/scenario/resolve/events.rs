@@ -9,7 +9,7 @@ use crate::limits;
 use crate::model::{Disruption, Incident, LinkEnds, NameTable, ServerId, StationId, Time, VideoId};
 use crate::scenario::field::Field;
 use crate::text::{counted, quoted, suggest};
-use crate::workload::Crowd;
+use crate::workload::{Crowd, Source, Workload};
 
 const KINDS: [&str; 3] = ["fail", "cut", "crowd"];
 
@@ -78,6 +78,17 @@ pub(super) fn warn_of_late(list: &Field<'_>, incidents: &[Incident], end: Time) 
     Some(first.get("at")?.warning(&format!(
         "this lies after the run's end at about {end}{others}, and can touch only what still plays"
     )))
+}
+
+/// For a crowd on top of a trace that may be an export, which always has versions.
+pub(super) fn warn_of_replayed_crowd(list: &Field<'_>, workload: &Workload) -> Option<String> {
+    let crowd = list.items().find_map(|item| item.get("crowd"))?;
+    matches!(&workload.source, Source::Recorded(replay) if !replay.versions.is_empty()).then(|| {
+        crowd.warning(
+            "this comes on top of the trace; if `mecsim workload` wrote that from this scenario, it \
+             has the crowd already, so remove the event",
+        )
+    })
 }
 
 impl<'a> Targets<'a> {

@@ -2,6 +2,7 @@
 
 mod catalog;
 mod events;
+mod extent;
 mod inputs;
 mod link_rates;
 mod links;
@@ -9,6 +10,7 @@ mod network;
 mod outline;
 mod playback;
 mod policies;
+mod profile;
 mod replay;
 mod saved_plan;
 mod servers;
@@ -164,7 +166,7 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
         root.require("workload", "{rate: 8/min, requests: 10000, popularity: {zipf: 0.8}}")?;
 
     let mut warnings = Vec::new();
-    let (network, rates) = network::resolve(&network_field, inputs, &mut warnings)?;
+    let (network, stations) = network::resolve(&network_field, inputs, &mut warnings)?;
     let recording = workload_field.optional("trace", |field| inputs.recording(field, root))?;
     let catalog = catalog::resolve(root, recording.as_deref(), inputs, &mut warnings)?;
     let mut setting = Setting {
@@ -182,9 +184,10 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
     let events =
         root.optional("events", |list| events::resolve(list, &setting))?.unwrap_or_default();
     let workload =
-        workload::resolve(&workload_field, &setting, recording, &rates, events, &mut warnings)?;
+        workload::resolve(&workload_field, &setting, recording, &stations, events, &mut warnings)?;
     if let Some(list) = root.get("events") {
         warnings.extend(events::warn_of_late(&list, &workload.incidents, workload.expected_end));
+        warnings.extend(events::warn_of_replayed_crowd(&list, &workload));
     }
     let policies = policies::resolve(root, &setting, workload.expected_requests, &mut warnings)?;
     let mut point = Point {

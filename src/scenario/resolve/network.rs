@@ -10,7 +10,7 @@ use crate::model::{LinkEnds, NameTable, ServerId, Station, StationId, Time};
 use crate::scenario::field::Field;
 use crate::spec::{LinkSpec, NetworkSpec};
 
-/// The network, and each station's own `rate` where it has one.
+/// The network, and each station's item in `network.stations` where it has one.
 pub(super) fn resolve<'a>(
     field: &Field<'a>,
     inputs: &Inputs,
@@ -27,7 +27,7 @@ pub(super) fn resolve<'a>(
     let access = links::spec(field.get("access").as_ref(), LinkSpec::FREE)?;
     let has_latency = field.get("access").is_some_and(|link| link.get("latency").is_some());
     let mut stations = Vec::new();
-    let mut rates = Vec::new();
+    let mut items = Vec::new();
     let mut links = Vec::new();
     let given = sites.map_or_else(|| listed_stations(field, &listed, &routers), Ok)?;
     for (index, StationOutline { name, item, home, latency }) in given.into_iter().enumerate() {
@@ -37,7 +37,7 @@ pub(super) fn resolve<'a>(
             LinkEnds::Access(StationId::new(index)),
             links::spec(own("access").as_ref(), LinkSpec { latency, ..access })?,
         ));
-        rates.push(own("rate"));
+        items.push(item);
         stations.push(Station { name, home });
     }
 
@@ -47,7 +47,7 @@ pub(super) fn resolve<'a>(
     links::check_origin_is_reached(&listed, &links, mesh.is_some())?;
     let reach =
         field.optional("reach", Field::whole)?.map(|hops| hops.min(limits::SERVERS.most) as u16);
-    Ok((NetworkSpec { servers, stations, links, mesh, reach, unit, notes }, rates))
+    Ok((NetworkSpec { servers, stations, links, mesh, reach, unit, notes }, items))
 }
 
 fn as_listed<'a>(field: &Field<'a>, peer: LinkSpec) -> Result<Outline<'a>> {

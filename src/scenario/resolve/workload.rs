@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::events::Events;
-use super::{Setting, replay};
+use super::{Setting, extent, profile, replay};
 use crate::error::{Error, Result};
 use crate::input::trace::Recording;
 use crate::limits;
@@ -12,7 +12,7 @@ use crate::model::{Time, quantity};
 use crate::scenario::field::{self, Field};
 use crate::spec::CatalogSpec;
 use crate::text::{counted, grouped, quoted, suggest};
-use crate::workload::{Generated, Popularity, Source, Users, VersionMix, Warmup, Workload};
+use crate::workload::{Cohort, Generated, Popularity, Source, Users, VersionMix, Warmup, Workload};
 
 /// A user with a strength of 1 and no video of the favourite genre could ask for nothing.
 const GREATEST_STRENGTH: f64 = 0.99;
@@ -21,11 +21,11 @@ pub(super) fn resolve(
     field: &Field<'_>,
     setting: &Setting<'_>,
     recording: Option<Arc<Recording>>,
-    rates: &[Option<Field<'_>>],
+    stations: &[Option<Field<'_>>],
     events: Events,
     warnings: &mut Vec<String>,
 ) -> Result<Workload> {
-    field.excludes("trace", &["rate", "popularity", "users"])?;
+    field.excludes("trace", &["rate", "profile", "popularity", "users"])?;
     field.excludes("requests", &["duration"])?;
     let requests = field
         .optional("requests", |requests| requests.count(&limits::REQUESTS))?
@@ -35,6 +35,8 @@ pub(super) fn resolve(
 
     let (source, expected_requests, end) = match recording {
         Some(recording) => {
+            let unused = stations.iter().flatten().find_map(|station| station.get("profile"));
+            warnings.extend(unused.map(|it| it.warning("unused, since the trace gives the times")));
             let (count, end) = stop.as_ref().unwrap_or(field).own(
                 recording.extent(requests.unwrap_or(u64::MAX), until.unwrap_or(Time::NEVER)),
             )?;
@@ -50,12 +52,13 @@ pub(super) fn resolve(
             )
         }
         None => {
-            let generated = generated(field, setting, rates, warnings)?;
+            let generated = generated(field, setting, stations, warnings)?;
             let stop = stop.ok_or_else(|| {
                 field
                     .refuse("nothing says when to stop", "add `requests: 10000` or `duration: 2 h`")
             })?;
-            let (count, end) = stop.own(extent(&generated, requests, until, setting.catalog))?;
+            let (count, end) =
+                stop.own(extent::of_generated(&generated, requests, until, setting.catalog))?;
             (Source::Generated(generated), count, end)
         }
     };
@@ -79,26 +82,39 @@ pub(super) fn resolve(
             ))
         }));
     }
+    let open = match &source {
+        Source::Generated(generated) => {
+            extent::open_streams(generated, expected_requests, setting.catalog)
+        }
+        Source::Recorded(_) => 0,
+    };
+    let in_crowds =
+        extent::of_crowds(&events.crowds, (expected_requests, end), open, setting.catalog);
+    let note = |error: Error| error.note("the crowds of `events` count too");
+    let expected_in_crowds = field.own(in_crowds.map_err(note))?;
     Ok(Workload {
         source,
         versions: field.or_default("versions", |mix| versions(mix, setting.catalog))?,
         most_requests: requests.unwrap_or(u64::MAX),
         until: until.unwrap_or(Time::NEVER),
         warmup,
-        expected_requests,
+        expected_requests: expected_requests + expected_in_crowds,
+        expected_in_crowds,
         expected_end: end,
         playback: setting.playback.clone(),
         incidents: events.incidents.into(),
-        crowds: events.crowds,
+        crowds: events.crowds.into(),
     })
 }
 
 fn generated(
     field: &Field<'_>,
     setting: &Setting<'_>,
-    own_rates: &[Option<Field<'_>>],
+    stations: &[Option<Field<'_>>],
     warnings: &mut Vec<String>,
 ) -> Result<Generated> {
+    let own = |key| stations.iter().map(move |item| item.as_ref().and_then(|item| item.get(key)));
+    let own_rates: Vec<_> = own("rate").collect();
     let shared = field.optional("rate", |shared| shared.positive(shared.parse(rate)?))?;
     let rate_at = |own: &Option<Field<'_>>| match (own, shared) {
         (Some(own), _) => own.parse(rate),
@@ -113,7 +129,18 @@ fn generated(
         return Err(own.refuse("no station sends requests", "give at least one a rate above zero"));
     }
     let users = field.optional("users", |users| checked_users(users, setting))?;
-    Ok(Generated { rates, popularity: popularity(field, setting.catalog, warnings)?, users })
+    let own_profiles = own("profile").map(|own| own.as_ref().map(profile::resolve).transpose());
+    let cohorts = Cohort::all(
+        &rates,
+        field.optional("profile", profile::resolve)?.as_ref(),
+        &own_profiles.collect::<Result<Vec<_>>>()?,
+    );
+    Ok(Generated {
+        rates,
+        cohorts,
+        popularity: popularity(field, setting.catalog, warnings)?,
+        users,
+    })
 }
 
 /// `8/min` or `1/72 s`, in requests a second.
@@ -136,29 +163,6 @@ pub(super) fn rate(text: &str) -> Result<f64> {
     let seconds = Time(nanos.ok_or_else(|| refuse("is not per unit of time"))?).seconds();
     let rate = field::number(count.trim())? / seconds;
     limits::ARRIVAL_RATE.check(rate.ceil() as u64).map(|()| rate)
-}
-
-/// About how many requests there are and when the last arrives.
-fn extent(
-    generated: &Generated,
-    requests: Option<u64>,
-    until: Option<Time>,
-    catalog: &CatalogSpec,
-) -> Result<(u64, Time)> {
-    let rate: f64 = generated.rates.iter().sum();
-    let seconds = until.map_or_else(|| requests.unwrap_or_default() as f64 / rate, Time::seconds);
-    let count = requests.unwrap_or((seconds * rate).round() as u64);
-    limits::YEARS.check((seconds / Time::YEAR.seconds()).ceil() as u64)?;
-    limits::REQUESTS.check(count)?;
-    limits::OPEN_STREAMS.check(count.min((rate * catalog.mean_duration().seconds()) as u64))?;
-    limits::PERIODS.check(
-        generated.popularity.redraw.map_or(0, |period| (seconds / period.seconds()) as u64),
-    )?;
-    if count == 0 {
-        return Err(Error::bad_input("no request is expected in so short a time")
-            .help("lengthen it, or raise `workload.rate`"));
-    }
-    Ok((count, Time((seconds * 1e9) as u64)))
 }
 
 fn checked_warmup(field: &Field<'_>, requests: u64, end: Time) -> Result<Warmup> {
@@ -206,6 +210,7 @@ fn popularity(
         zipf: zipf.as_ref().map_or(Ok(0.0), Field::number)?,
         shuffle: field.or_default("shuffle", |shuffle| shuffle.flag())?,
         redraw: field.optional("redraw", |period| period.positive(period.time()?))?,
+        lifetime: field.optional("lifetime", |lifetime| lifetime.positive(lifetime.time()?))?,
     })
 }
 
