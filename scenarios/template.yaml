@@ -28,6 +28,7 @@ workload:                     # or `trace: requests.csv`, with the columns time,
   warmup: 20%                 # not counted
   popularity: {zipf: 0.8, shuffle: true} # with `lifetime: 2 day`, videos come and go
   versions: [0.5, 0.3, 0.2]   # or uniform
+  # handover: 2 min           # with playback: how long a viewer stays at one station
 
 # playback:                   # makes each request a viewer who fetches segments, and may stall
 #   segment: 4 s

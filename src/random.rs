@@ -21,6 +21,7 @@ pub(crate) enum Purpose {
     Bandwidth = 11,
     Releases = 12,
     Crowds = 13,
+    Moves = 14,
 }
 
 /// The root of every sequence of one replication.

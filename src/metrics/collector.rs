@@ -67,6 +67,7 @@ pub(crate) struct Collector {
     pub(super) redirects: u64,
     pub(super) interrupted: u64,
     pub(super) dropped: u64,
+    pub(super) handovers: u64,
     pub(super) gap: Option<Gap>,
     /// Moved since the last `Assigned`.
     moved: Vec<Stream>,
@@ -98,6 +99,7 @@ impl Collector {
             redirects: 0,
             interrupted: 0,
             dropped: 0,
+            handovers: 0,
             gap: None,
             moved: Vec::new(),
             opened: None,
@@ -135,6 +137,7 @@ impl Collector {
             Event::Segment(asked) => self.ask(time, asked, world),
             Event::Fetch(fetching) => self.fetch(time, fetching, world),
             Event::Arrive(download) => self.download(time, download, world),
+            &Event::Handover { from, to, .. } => self.hand_over(time, [from, to], world),
             Event::Leave(departure) => self.leave(time, departure, world),
             Event::Interrupt(interruption) => self.interrupt(time, interruption, world),
             Event::Resume(served) => self.resume(time, served.stream, world),

@@ -192,6 +192,9 @@ impl Collector {
         }
         metrics.put("interrupted", Figure::Count(self.interrupted));
         metrics.put("dropped", Figure::Count(self.dropped));
+        if self.playback.is_some() {
+            metrics.put("handovers", Figure::Count(self.handovers));
+        }
 
         let servers = network.servers.iter().enumerate().map(|(index, server)| ServerFigures {
             server: server.name.clone(),

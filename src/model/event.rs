@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::{
     Asked, Bytes, Delivery, Departure, Disruption, Download, Fetching, Interruption, LinkId,
-    ServerId, Session, Stream, Time, Version, VideoId, World,
+    ServerId, Session, StationId, Stream, Time, Version, VideoId, World,
 };
 
 /// A copy's place in its cache's eviction order: the lowest rank goes first.
@@ -164,6 +164,17 @@ pub enum Event<'a> {
     Fetch(Fetching<'a>),
     /// A segment reached its player.
     Arrive(Download<'a>),
+    /// A viewer has moved since their last request. It is reported just before their next, or before
+    /// they leave.
+    #[non_exhaustive]
+    Handover {
+        /// The `id` of their [`Session`].
+        session: u64,
+        /// Where they were.
+        from: StationId,
+        /// Where they went.
+        to: StationId,
+    },
     /// A viewer left.
     Leave(Departure<'a>),
     /// One of the scenario's `events` began. The `Drop` events of a wipe follow.

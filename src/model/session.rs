@@ -167,6 +167,8 @@ pub struct Viewing {
     pub segments: u64,
     /// Changes of version from one played segment to the next.
     pub switches: u64,
+    /// How often the viewer moved to another station.
+    pub handovers: u64,
     /// Whether the viewer gave up waiting.
     pub abandoned: bool,
     /// Segments that arrived and were not played.
@@ -196,6 +198,8 @@ impl Viewing {
 pub struct Departure<'a> {
     /// Who leaves.
     pub session: &'a Session,
+    /// Where the viewer is by now.
+    pub station: StationId,
     /// What they got.
     pub viewing: &'a Viewing,
     /// The wait that made them abandon, or zero.

@@ -31,6 +31,13 @@ pub(super) fn describe(workload: &Workload, arrival: &str) -> Vec<String> {
             format!("videos are released until {end}, and fade with a lifetime of {lifetime}")
         }));
     }
+    if let Some(handover) = workload.playback.as_ref().and_then(|it| it.handover.as_ref()) {
+        let dead_ends = match handover.dead_ends() {
+            0 => String::new(),
+            count => format!(", but stay at {} without a neighbour", counted(count, "station")),
+        };
+        lines.push(format!("viewers move on after {} on average{dead_ends}", handover.mean));
+    }
     if !workload.crowds.is_empty() {
         lines.push(format!(
             "{}: about {} of those above",

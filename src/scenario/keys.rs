@@ -136,6 +136,7 @@ const NETWORK: &[Key] = &[
         key("server", Text, "Its home. By default the server of the same name, or the only one."),
         key("rate", Quantity("8/min"), "Its own arrival rate."),
         key("profile", PROFILE, "Its own profile."),
+        key("neighbours", List(&Text), "The stations that its viewers move to under handover."),
         key("access", LINK, "Its own link to its home."),
     ])]))]), "A count, dealt to the servers in turn, or a list. By default one for each server."),
     key("reach", Whole, "The most hops to a peer."),
@@ -166,6 +167,8 @@ const WORKLOAD: &[Key] = &[
         key("favourite", Open(&Number),
             "The weight of each genre as a favourite. By default all are equal."),
     ]), "Users with a favourite genre."),
+    key("handover", Quantity("2 min"),
+        "Under playback, a viewer's mean time at a station before moving to a neighbour."),
     key("trace", Either(&[Path, Map(&[
         FILE,
         COLUMNS,

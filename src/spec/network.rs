@@ -1,6 +1,7 @@
 //! Draws a network's latencies.
 
 use super::draw_time;
+use crate::input::topology::Position;
 use crate::model::share_of;
 use crate::model::{
     Bitrate, Budget, BudgetUnit, Bytes, Link, LinkEnds, Network, Server, ServerId, Station, Time,
@@ -50,6 +51,8 @@ impl LinkSpec {
 pub(crate) struct NetworkSpec {
     pub servers: Vec<ServerSpec>,
     pub stations: Vec<Station>,
+    /// Of each station, if a topology file gives it.
+    pub positions: Vec<Option<Position>>,
     /// First the access link of each station, in order.
     pub links: Vec<(LinkEnds, LinkSpec)>,
     /// A further link between every two servers.

@@ -233,6 +233,10 @@ fn passes(test: Test, entry: &Entry, log: &EventLog) -> bool {
         {
             true
         }
+        (
+            Test::Session(_) | Test::Video(_) | Test::Counted | Test::Abandoned,
+            Entry::Simple { kind: Kind::Handover, .. },
+        ) => log.session_of(entry).is_some_and(|number| session_passes(test, number, log)),
         // What an event does not say itself is asked of its request.
         _ => entry.request().map(|id| log.request(id)).is_some_and(|record| {
             let delivery = match *entry {

@@ -121,6 +121,7 @@ impl ReplayState {
                     let causes = log.causes(wait);
                     fold(&Event::Leave(Departure {
                         session,
+                        station: record.station,
                         viewing,
                         waited: wait.length,
                         causes,

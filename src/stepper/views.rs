@@ -156,6 +156,10 @@ fn sentence(event: Simple, log: &EventLog) -> String {
         Simple::Assigned { gap } => {
             format!("assigned: within {}% of the optimum", rounded(gap * 100.0, 2))
         }
+        Simple::Handover { session, from, to } => {
+            let [from, to] = [from, to].map(|station| &log.world.network().station(station).name);
+            format!("session {} has moved from station {from} to {to}", grouped(session))
+        }
         Simple::Period { period } => format!("period {period} begins"),
         Simple::Close {} if log.is_playback() => "the last session has begun".to_owned(),
         Simple::Close {} => "the last request has arrived".to_owned(),

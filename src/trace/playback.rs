@@ -6,7 +6,7 @@ use std::ops::Range;
 use indexmap::IndexSet;
 
 use super::{Entry, EventLog, Kind};
-use crate::model::{Cause, FetchStep, Outcome, Session, Stream, Time, VideoId, Viewing};
+use crate::model::{Cause, FetchStep, Outcome, Session, StationId, Stream, Time, VideoId, Viewing};
 
 /// Each with its name in a trace.
 pub(crate) const FETCH_STEPS: [(FetchStep, &str); 5] = [
@@ -41,6 +41,9 @@ pub(crate) struct WaitRecord {
 #[derive(Clone, Debug)]
 pub(crate) struct SessionRecord {
     pub session: Session,
+    /// Where the viewer was last, and after how many moves.
+    pub station: StationId,
+    pub handovers: u64,
     /// Its position among the events.
     pub event: u32,
     /// The request that its player has open, or had when the viewer left.
@@ -115,6 +118,11 @@ impl EventLog {
     pub fn session_of(&self, entry: &Entry) -> Option<u32> {
         match *entry {
             Entry::Session(number) | Entry::Leave(number) => Some(number),
+            Entry::Simple { position, .. }
+                if let super::Simple::Handover { session, .. } = self.simple(position) =>
+            {
+                Some(session as u32)
+            }
             _ => Some(self.segment(entry.request()?)?.session),
         }
     }

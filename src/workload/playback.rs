@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use super::Bandwidth;
+use super::{Bandwidth, Handover};
 use crate::model::{Movie, Time};
 use crate::random::Generator;
 
@@ -21,6 +21,7 @@ pub(crate) struct Playback {
     pub live: Option<u64>,
     pub bandwidth: Bandwidth,
     pub movie: Option<Arc<Movie>>,
+    pub handover: Option<Handover>,
 }
 
 impl Playback {

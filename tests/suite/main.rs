@@ -14,6 +14,7 @@ mod docs;
 mod event_trace;
 mod evictions;
 mod greedy;
+mod handover;
 mod inputs;
 mod knapsack;
 mod ladders;

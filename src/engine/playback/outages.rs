@@ -84,15 +84,11 @@ impl Players {
         let again = Request { id: self.requests, time: self.now, ..request };
         let (stream, fetch) = self.decide(&session, again, Purpose::Retry(retry), listener);
         for slot in viewers {
-            let Viewer { session, open, .. } = &mut self.viewers[slot as usize];
+            let Viewer { session, station, open, .. } = &mut self.viewers[slot as usize];
             open.restarted = self.now;
             // They may have joined another's fetch.
-            let request = Request {
-                id: open.id,
-                station: session.station,
-                counted: session.counted,
-                ..request
-            };
+            let request =
+                Request { id: open.id, station: *station, counted: session.counted, ..request };
             self.await_segment(slot, request, stream.delivery.outcome, fetch);
         }
     }

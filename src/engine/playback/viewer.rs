@@ -4,10 +4,10 @@
 
 use super::blame::Trail;
 use super::timers::{Due, Phase};
-use crate::model::{Bitrate, Bytes, ServerId, Session, Time, Version, Viewing};
+use crate::model::{Bitrate, Bytes, ServerId, Session, StationId, Time, Version, Viewing};
 use crate::policy::{Abr, Estimator};
 use crate::random::Seed;
-use crate::workload::{Bandwidth, Playback};
+use crate::workload::{Bandwidth, Moves, Playback};
 
 /// What the player's timer is set for, unless the viewer leaves first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +42,9 @@ pub(super) struct Open {
 
 pub(super) struct Viewer {
     pub session: Session,
+    /// Where they last asked. Moves are made up for only when no request is open.
+    pub station: StationId,
+    pub moves: Option<Moves>,
     pub abr: Box<dyn Abr>,
     pub estimator: Estimator,
     pub next_segment: u32,
@@ -62,9 +65,11 @@ pub(super) struct Viewer {
 }
 
 impl Viewer {
-    pub fn new(session: Session, abr: Box<dyn Abr>, playback: &Playback) -> Self {
+    pub fn new(session: Session, abr: Box<dyn Abr>, playback: &Playback, seed: Seed) -> Self {
         Self {
             session,
+            station: session.station,
+            moves: playback.handover.as_ref().map(|handover| handover.moves(&session, seed)),
             abr,
             estimator: Estimator::new(playback.segment),
             next_segment: playback.first_segment(session.time) as u32,

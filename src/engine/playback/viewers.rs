@@ -20,7 +20,7 @@ impl Players {
         }
         listener.on_event(self.now, &Event::Session(&session), &self.edge.state);
         let abr = self.policy.build_abr(self.edge.state.world())?;
-        let mut viewer = Viewer::new(session, abr, &self.playback);
+        let mut viewer = Viewer::new(session, abr, &self.playback, self.seed);
         viewer.step = Some((self.now.max(self.playback.available(viewer.next_segment)), Step::Ask));
         let slot = self.viewers.insert(viewer) as u32;
         self.arm(slot);
@@ -35,12 +35,33 @@ impl Players {
     #[inline]
     pub(super) fn step_viewer(&mut self, slot: u32, listener: &mut impl Listener) -> Result<()> {
         match self.viewers[slot as usize].step.take() {
-            Some((_, Step::Ask)) => return self.ask(slot),
+            Some((_, Step::Ask)) => {
+                self.hand_over(slot, listener);
+                return self.ask(slot);
+            }
             Some((_, Step::Send)) => self.send(slot, listener),
             Some((_, Step::Arrive)) => self.arrive(slot, listener),
             None => self.arm(slot),
         }
         Ok(())
+    }
+
+    /// Makes the moves that have come due.
+    #[inline]
+    fn hand_over(&mut self, slot: u32, listener: &mut impl Listener) {
+        let Some(handover) = &self.playback.handover else { return };
+        let Viewer { session, station, moves, viewing, .. } = &mut self.viewers[slot as usize];
+        while let Some(moves) = moves.as_mut().filter(|moves| moves.due <= self.now)
+            && let Some(to) = handover.step(*station, moves)
+        {
+            let from = std::mem::replace(station, to);
+            viewing.handovers += 1;
+            listener.on_event(
+                self.now,
+                &Event::Handover { session: session.id, from, to },
+                &self.edge.state,
+            );
+        }
     }
 
     /// Picks the next segment's version. The request then waits to be served.
@@ -67,8 +88,8 @@ impl Players {
         let request = Request {
             id: self.requests,
             time: self.now,
-            station: session.station,
-            home: self.edge.state.world().network().station(session.station).home,
+            station: viewer.station,
+            home: self.edge.state.world().network().station(viewer.station).home,
             video: self.segments.id(session.video, viewer.next_segment),
             version,
             counted: session.counted,
@@ -79,7 +100,7 @@ impl Players {
 
     #[inline]
     fn access_latency(&self, slot: u32) -> Time {
-        let station = self.viewers[slot as usize].session.station;
+        let station = self.viewers[slot as usize].station;
         self.edge.state.world().network().access_route(station).latency()
     }
 
@@ -104,13 +125,13 @@ impl Players {
     fn send(&mut self, slot: u32, listener: &mut impl Listener) {
         let viewer = &mut self.viewers[slot as usize];
         let radio = viewer.radio(self.now, &self.playback.bandwidth, self.seed);
-        let Viewer { session, open, .. } = viewer;
+        let Viewer { station, open, .. } = viewer;
         open.started = Some(self.now);
         let bits = open.bytes.0 as f64 * 8.0;
-        if self.access.start(self.now, (slot, session.station), bits, radio, &mut self.timers) {
+        if self.access.start(self.now, (slot, *station), bits, radio, &mut self.timers) {
             return self.arm(slot);
         }
-        listener.on_traffic(self.now, LinkId(session.station.0), Traffic::Burst(open.bytes));
+        listener.on_traffic(self.now, LinkId(station.0), Traffic::Burst(open.bytes));
         self.sent(slot);
     }
 
@@ -169,12 +190,12 @@ impl Players {
         if waited == Time::ZERO {
             return Causes::default();
         }
-        let Viewer { session, open, .. } = &self.viewers[slot as usize];
+        let Viewer { station, open, .. } = &self.viewers[slot as usize];
         let trail = open.fetch.map_or(open.trail, |fetch| self.trail(fetch, open.id));
         Wait {
             span: (self.now - waited, self.now),
             open: Open { trail, ..*open },
-            access_link: LinkId(session.station.0),
+            access_link: LinkId(station.0),
             access_latency: self.access_latency(slot),
             held_back: self.access.held_back(slot),
         }
@@ -188,13 +209,19 @@ impl Players {
         viewer.viewing.abandoned = !viewer.has_enough();
         let waited = if viewer.viewing.abandoned { viewer.end_wait(self.now) } else { Time::ZERO };
         let causes = self.causes(slot, waited);
-        let Viewer { session, mut viewing, .. } = self.viewers.remove(slot as usize);
+        self.hand_over(slot, listener);
+        let Viewer { session, station, mut viewing, .. } = self.viewers.remove(slot as usize);
         let videos = &self.segments.videos;
         let top = videos.versions().next_back().unwrap_or_default();
         viewing.quality -=
             videos.bitrate(session.video, top).0 as f64 / 1e6 * viewing.stalled.seconds();
-        let departure =
-            Departure { session: &session, viewing: &viewing, waited, causes: causes.as_slice() };
+        let departure = Departure {
+            session: &session,
+            station,
+            viewing: &viewing,
+            waited,
+            causes: causes.as_slice(),
+        };
         listener.on_event(self.now, &Event::Leave(departure), &self.edge.state);
     }
 }

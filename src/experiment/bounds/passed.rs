@@ -12,6 +12,8 @@ const PREFIX: &str = "the bound is passed by ";
 const OFFERS: &str = "accepted offers replace the requests that the bound is for";
 const FORESIGHT: &str = "the bound is for policies that do not know the requests to come";
 const TRACE: &str = "a trace's requests are not independent and steady, as the bound takes them";
+const CHANGING: &str = "demand changes over time, and the bound takes its mean";
+const CROWDS: &str = "the bound leaves out the crowds";
 const REDRAW: &str = "the bound is for the first period's popularity alone";
 const REJECTED: &str = "rejected requests count in no mean delay";
 const UNSTEADY: &str = "the run is too short beside its videos for transcoders to reach a steady \
@@ -98,6 +100,8 @@ fn reasons(run: &Run, bound: &Bound) -> Vec<&'static str> {
         (caveats::says_looks_ahead(&bound.caveats, run.policy()), FORESIGHT),
         (has_caveat(caveats::TRACE), TRACE),
         (has_caveat(caveats::REDRAW), REDRAW),
+        (has_caveat(caveats::CHANGING), CHANGING),
+        (has_caveat(caveats::CROWDS), CROWDS),
         (figure("rejected") > 0.0, REJECTED),
         (is_unsteady, UNSTEADY),
     ];

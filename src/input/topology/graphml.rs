@@ -198,6 +198,8 @@ impl<'a> Reader<'a> {
         };
         Ok(Graph {
             servers,
+            // Coordinates are refused only where a latency rests on them.
+            positions: self.nodes.iter().map(|node| node.position().ok().flatten()).collect(),
             junctions: nodes(Attributes::is_junction),
             external: nodes(|node| node.is_external() && !node.is_junction()),
             links: self.links.iter().map(link).collect(),

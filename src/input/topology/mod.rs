@@ -4,9 +4,12 @@ mod attributes;
 mod components;
 mod graphml;
 mod grouping;
+mod nearest;
 mod position;
 mod sites;
 
+pub(crate) use nearest::nearest_others;
+pub(crate) use position::Position;
 pub(crate) use sites::{COLUMNS, Sites};
 
 use super::table::TableFile;
@@ -31,6 +34,7 @@ pub(crate) enum Topology {
 #[derive(Debug)]
 pub(crate) struct Graph {
     pub servers: NameTable,
+    pub positions: Vec<Option<Position>>,
     pub links: Vec<Link>,
     /// Nodes where links only meet.
     pub junctions: Vec<ServerId>,

@@ -33,7 +33,7 @@ impl Axis {
 
 /// A point in space, where the Earth is the unit sphere. Means of these work across the date line.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Position([f64; 3]);
+pub(crate) struct Position([f64; 3]);
 
 impl Position {
     pub fn from_degrees(latitude: f64, longitude: f64) -> Self {
@@ -55,6 +55,12 @@ impl Position {
             *values.select_nth_unstable_by(positions.len() / 2, f64::total_cmp).1
         };
         (!positions.is_empty()).then(|| Self([0, 1, 2].map(middle)))
+    }
+
+    /// Its coordinate on one of the three axes.
+    #[inline]
+    pub fn along(self, axis: usize) -> f64 {
+        self.0[axis]
     }
 
     /// The square of the straight line to `other`. It orders places as their distance does.

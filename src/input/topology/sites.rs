@@ -34,7 +34,7 @@ const EAST: usize = 2;
 #[derive(Debug)]
 pub(crate) struct Sites {
     pub names: NameTable,
-    positions: Vec<Position>,
+    pub positions: Vec<Position>,
     warnings: Vec<String>,
 }
 
@@ -144,6 +144,7 @@ impl Sites {
         let graph = Graph {
             servers: servers.map_or_else(|| self.names.clone(), numbered),
             links: pairs.into_iter().map(link).collect(),
+            positions: places.iter().copied().map(Some).collect(),
             junctions: Vec::new(),
             external: Vec::new(),
             notes,

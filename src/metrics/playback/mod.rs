@@ -13,7 +13,7 @@ use super::Collector;
 use super::delays::Delays;
 use crate::model::{
     Asked, Cause, Departure, Download, FetchStep, Fetching, Interruption, LinkId, Outcome, Retry,
-    ServerId, Session, Time, Traffic, Version, World,
+    ServerId, Session, StationId, Time, Traffic, Version, World,
 };
 
 /// A running transcode's load is its cost times its speed, which a gauge keeps in these parts.
@@ -163,14 +163,22 @@ impl Collector {
         self.delays.record(download.started - download.asked);
     }
 
+    pub(super) fn hand_over(&mut self, time: Time, stations: [StationId; 2], world: &World) {
+        self.sample_until(time);
+        let [from, to] = stations.map(|station| world.network().station(station).home.index());
+        self.servers[from].streams.lower(time, 1);
+        self.servers[to].streams.raise(time, 1);
+    }
+
     pub(super) fn leave(&mut self, time: Time, departure: &Departure<'_>, world: &World) {
-        let Departure { session, viewing, waited, causes } = *departure;
+        let Departure { session, station, viewing, waited, causes } = *departure;
         self.sample_until(time);
         let home = world.network().station(session.station).home;
-        self.servers[home.index()].streams.lower(time, 1);
+        self.servers[world.network().station(station).home.index()].streams.lower(time, 1);
         self.streams.now -= 1;
         let Some(sums) = self.playback.as_mut().filter(|_| session.counted) else { return };
         sums.count(session, (home, Version::default()), world, |tally| tally.leave(viewing));
+        self.handovers += viewing.handovers;
         sums.samples.leave(time, departure);
         sums.join_times.record(viewing.join_time.unwrap_or(waited));
         if viewing.join_time.is_some() {

@@ -3,6 +3,7 @@
 mod catalog;
 mod events;
 mod extent;
+mod handover;
 mod inputs;
 mod link_rates;
 mod links;
@@ -179,7 +180,9 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
     };
     let playback =
         root.optional("playback", |field| playback::resolve(field, &setting, &mut warnings))?;
-    setting.playback = playback.map(Arc::new);
+    let handover =
+        handover::resolve(&workload_field, &stations, playback.is_some(), &setting, &mut warnings)?;
+    setting.playback = playback.map(|playback| Arc::new(Playback { handover, ..playback }));
     servers::check_against(&network_field, &setting, &mut warnings)?;
     let events =
         root.optional("events", |list| events::resolve(list, &setting))?.unwrap_or_default();

@@ -1,10 +1,13 @@
 //! Resolves `network`.
 
+use std::collections::HashSet;
+
 use super::inputs::Inputs;
 use super::outline::{Outline, StationOutline, find_server, named};
 use super::servers::{self, Listed};
 use super::{links, topology};
 use crate::error::Result;
+use crate::input::topology::Position;
 use crate::limits;
 use crate::model::{LinkEnds, NameTable, ServerId, Station, StationId, Time};
 use crate::scenario::field::Field;
@@ -17,7 +20,7 @@ pub(super) fn resolve<'a>(
     warnings: &mut Vec<String>,
 ) -> Result<(NetworkSpec, Vec<Option<Field<'a>>>)> {
     let peer = links::spec(field.get("peer").as_ref(), LinkSpec::FREE)?;
-    let Outline { servers: listed, routers, sites, links: between, notes } =
+    let Outline { servers: listed, positions: places, routers, sites, links: between, notes } =
         match field.get("topology") {
             Some(topology) => topology::resolve(field, &topology, peer, inputs, warnings)?,
             None => as_listed(field, peer)?,
@@ -29,8 +32,9 @@ pub(super) fn resolve<'a>(
     let mut stations = Vec::new();
     let mut items = Vec::new();
     let mut links = Vec::new();
-    let given = sites.map_or_else(|| listed_stations(field, &listed, &routers), Ok)?;
-    for (index, StationOutline { name, item, home, latency }) in given.into_iter().enumerate() {
+    let given = sites.map_or_else(|| listed_stations(field, &listed, &routers, &places), Ok)?;
+    let positions = given.iter().map(|station| station.position).collect();
+    for (index, StationOutline { name, item, home, latency, .. }) in given.into_iter().enumerate() {
         let own = |key| item.as_ref().and_then(|item| item.get(key));
         let latency = if has_latency { access.latency } else { (latency, latency) };
         links.push((
@@ -47,20 +51,28 @@ pub(super) fn resolve<'a>(
     links::check_origin_is_reached(&listed, &links, mesh.is_some())?;
     let reach =
         field.optional("reach", Field::whole)?.map(|hops| hops.min(limits::SERVERS.most) as u16);
-    Ok((NetworkSpec { servers, stations, links, mesh, reach, unit, notes }, items))
+    Ok((NetworkSpec { servers, stations, positions, links, mesh, reach, unit, notes }, items))
 }
 
 fn as_listed<'a>(field: &Field<'a>, peer: LinkSpec) -> Result<Outline<'a>> {
     let servers = named(&field.require("servers", "3")?, &limits::SERVERS, "server")?;
     let names: NameTable = servers.iter().map(|(name, _)| name).collect();
     let links = field.optional("links", |list| links::between_servers(list, &names, peer))?;
-    Ok(Outline { servers, routers: Vec::new(), sites: None, links, notes: Vec::new() })
+    Ok(Outline {
+        servers,
+        positions: Vec::new(),
+        routers: Vec::new(),
+        sites: None,
+        links,
+        notes: Vec::new(),
+    })
 }
 
 fn listed_stations<'a>(
     field: &Field<'a>,
     servers: &[Listed<'a>],
     routers: &[ServerId],
+    places: &[Option<Position>],
 ) -> Result<Vec<StationOutline<'a>>> {
     let names: NameTable = servers.iter().map(|(name, _)| name).collect();
     let is_router = |server: &ServerId| routers.binary_search(server).is_ok();
@@ -79,9 +91,18 @@ fn listed_stations<'a>(
                 home => home,
             },
         };
-        Ok(StationOutline { name, item, home, latency: Time::ZERO })
+        Ok(StationOutline { name, item, home, latency: Time::ZERO, position: None })
     };
-    given.unwrap_or_else(one_each).into_iter().enumerate().map(station).collect()
+    let stations = given.unwrap_or_else(one_each).into_iter().enumerate().map(station);
+    let mut stations = stations.collect::<Result<Vec<_>>>()?;
+    // A node's coordinates say where a station is only if no node has several.
+    let mut taken = HashSet::new();
+    if stations.iter().all(|station| taken.insert(station.home)) {
+        for station in &mut stations {
+            station.position = places.get(station.home.index()).copied().flatten();
+        }
+    }
+    Ok(stations)
 }
 
 fn home(station: &Field<'_>, name: &str, servers: &NameTable) -> Result<ServerId> {

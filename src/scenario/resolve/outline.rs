@@ -2,6 +2,7 @@
 
 use super::servers::Listed;
 use crate::error::Result;
+use crate::input::topology::Position;
 use crate::limits::Limit;
 use crate::model::{LinkEnds, NameTable, ServerId, Time};
 use crate::scenario::field::Field;
@@ -11,6 +12,8 @@ use crate::text::{quoted, suggest};
 /// What there is and what joins it, whether the scenario lists it or a topology file does.
 pub(super) struct Outline<'a> {
     pub servers: Vec<Listed<'a>>,
+    /// Of the servers, if a file has any.
+    pub positions: Vec<Option<Position>>,
     /// Those that only forward, in order.
     pub routers: Vec<ServerId>,
     /// The stations, if a table of sites gives them.
@@ -27,6 +30,7 @@ pub(super) struct StationOutline<'a> {
     pub home: ServerId,
     /// Of its access link, unless the scenario gives one.
     pub latency: Time,
+    pub position: Option<Position>,
 }
 
 /// The things that a count or a list stands for.

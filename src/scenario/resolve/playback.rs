@@ -29,6 +29,7 @@ pub(super) fn resolve(
     })?;
     check_catalog(field, segment, setting)?;
     Ok(Playback {
+        handover: None,
         segment,
         buffer,
         patience: field.or_default("patience", |patience| match patience.text() {

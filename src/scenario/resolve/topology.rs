@@ -112,6 +112,7 @@ fn outline<'a>(
     });
     Ok(Outline {
         servers: with_settings(network, &graph.servers, &limits::SERVERS, "server")?,
+        positions: graph.positions.clone(),
         routers: Vec::new(),
         sites: None,
         links: Some(links.collect()),
@@ -143,11 +144,12 @@ fn over_sites<'a>(
     let (graph, homes) = sites.lay_out(servers, neighbours.min(limits::SERVERS.most) as usize);
 
     let stations = with_settings(network, &sites.names, &limits::STATIONS, "station")?;
-    let stations = stations.into_iter().zip(homes).map(|((name, item), (home, latency))| {
+    let stations = stations.into_iter().zip(homes).zip(&sites.positions);
+    let stations = stations.map(|(((name, item), (home, latency)), &position)| {
         if let Some(server) = item.as_ref().and_then(|item| item.get("server")) {
             return Err(server.refuse("a site's home is the nearest server", "remove this key"));
         }
-        Ok(StationOutline { name, item, home, latency })
+        Ok(StationOutline { name, item, home, latency, position: Some(position) })
     });
     Ok(Outline {
         sites: Some(stations.collect::<Result<_>>()?),

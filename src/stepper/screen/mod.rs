@@ -12,7 +12,7 @@ use super::filter::find_server;
 use super::session::SessionExplanation;
 use crate::error::{Error, Result};
 use crate::model::ServerId;
-use crate::trace::{Entry, Kind, Subject};
+use crate::trace::{Entry, Kind, Simple, Subject};
 
 pub(crate) use terminal::{is_available, show};
 
@@ -120,9 +120,10 @@ impl Screen {
         let mut past = log.events[..self.debugger.now.position].iter().map(|(_, entry)| entry);
         let of_event = || match past.rfind(|entry| entry.kind() != Kind::Assigned)? {
             Entry::Copy(copy) => Some(copy.server),
-            &Entry::Simple { request: 0, position, .. } => {
-                log.simple(position).find_subject(Subject::server)
-            }
+            &Entry::Simple { request: 0, position, .. } => match log.simple(position) {
+                Simple::Handover { to, .. } => Some(log.world.network().station(to).home),
+                other => other.find_subject(Subject::server),
+            },
             &(Entry::Session(number) | Entry::Leave(number)) => {
                 Some(log.world.network().station(log.session(number).session.station).home)
             }

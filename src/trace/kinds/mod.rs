@@ -24,7 +24,7 @@ use super::Entry;
 use super::builder::{Builder, ensure};
 use super::format::{Fault, Line};
 use crate::error::{Error, Result};
-use crate::model::{Event, VideoId, World};
+use crate::model::{Event, StationId, VideoId, World};
 use crate::text::quoted;
 
 table::kinds! {
@@ -42,6 +42,8 @@ table::kinds! {
     "segment" => Segment(SegmentLine<'_>);
     "fetch" => Fetch(FetchLine<'_>);
     "arrive" => Arrive(ArriveLine<'_>);
+    "handover" => Handover { session: u64, from: StationId, to: StationId }
+        is (Event::Handover { session, from, to });
     "leave" => Leave(LeaveLine<'_>);
 }
 
@@ -80,6 +82,14 @@ impl Simple {
         match self {
             Self::Assigned { gap } => {
                 ensure((0.0..=1.0).contains(&gap), "its gap is not between 0 and 1")
+            }
+            Self::Handover { session, from, to } => {
+                let record = session::watching(builder, session)?;
+                record.handovers += 1;
+                ensure(
+                    std::mem::replace(&mut record.station, to) == from,
+                    "its viewer is elsewhere",
+                )
             }
             Self::Close {} => {
                 let was_closed = std::mem::replace(&mut builder.is_closed, true);

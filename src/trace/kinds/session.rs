@@ -65,6 +65,8 @@ impl<'a> SessionLine<'a> {
         builder.playback.sessions.push(SessionRecord {
             session: Session { id, time, station, video, version, watched, counted },
             event: builder.events.len() as u32,
+            station,
+            handovers: 0,
             open: None,
             departure: None,
         });
@@ -204,7 +206,7 @@ object! {
 
 impl<'a> LeaveLine<'a> {
     pub(super) fn of(departure: &Departure<'_>, &Context { world, .. }: &Context<'a>) -> Self {
-        let Departure { session, viewing, waited, causes } = *departure;
+        let Departure { session, viewing, waited, causes, .. } = *departure;
         Self {
             session: session.id,
             video: Derived(Some(video_name(session, world))),
@@ -233,6 +235,7 @@ impl<'a> LeaveLine<'a> {
             played: self.played_s,
             segments: self.segments,
             switches: self.switches,
+            handovers: watching(builder, self.session)?.handovers,
             abandoned: self.abandoned,
             wasted: self.wasted_bytes,
             megabits: self.megabits,
