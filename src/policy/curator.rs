@@ -8,14 +8,14 @@ use crate::state::{CachedCopy, State};
 /// each server. Unlike those it sees all requests and caches, and may decline to store.
 ///
 /// ```
-/// use mecsim::{Curator, Keeping, State, Stream};
+/// use mecsim::{Curator, Keeping, Request, State, Stream};
 ///
 /// /// Fills each cache with what no server has yet, and never evicts.
 /// struct OneOfEach;
 ///
 /// impl Curator for OneOfEach {
 ///     fn delivered(&mut self, stream: &Stream, state: &State, keeping: &mut Keeping) {
-///         let (home, version) = (stream.request.home, stream.request.version);
+///         let Request { home, version, .. } = stream.request;
 ///         if state.holders(stream.video, version).next().is_none() && stream.bytes <= state.room(home) {
 ///             keeping.store();
 ///         }

@@ -9,7 +9,7 @@ macro_rules! built_in {
 /// Each name with its YAML.
 pub(crate) const BUILT_IN: &[(&str, &str)] = built_in!["scenarios":
     "jccp", "utilisation", "tec-even", "tec-dominant", "tca", "knapsack", "trc", "metro", "priced",
-    "streaming", "live",
+    "streaming", "live", "tiers", "week",
 ];
 
 /// The sweeps behind the papers' figures, which `mecsim reproduce` runs.
