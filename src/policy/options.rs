@@ -100,6 +100,17 @@ impl<'a> Options<'a> {
         self.abilities.peers
     }
 
+    /// Whether any server holds the version or a higher one. If none does, only the origin is left.
+    #[inline]
+    pub fn is_cached(&self) -> bool {
+        self.is_any_held(VersionSet::at_least(self.request.version))
+    }
+
+    #[inline(always)]
+    fn is_any_held(&self, versions: VersionSet) -> bool {
+        self.state.holders_among(self.request.video, versions).next().is_some()
+    }
+
     /// How long the transcode of `option` would take beside the present load. Zero without playback,
     /// where transcoding adds no delay.
     #[inline]
@@ -143,7 +154,7 @@ impl<'a> Options<'a> {
     /// Fetching from the origin. `None` only when a link is full, or cuts leave no way.
     #[inline(always)]
     pub fn origin(&self) -> Option<Choice<'a>> {
-        self.admit(self.existing_origin()).filter(|_| self.reaches_origin())
+        if self.reaches_origin() { self.admit(self.existing_origin()) } else { None }
     }
 
     /// All of the above, in that order.
@@ -171,7 +182,9 @@ impl<'a> Options<'a> {
     /// Whether a transcode exists that would count, but does not fit.
     #[inline(always)]
     pub(crate) fn is_blocked(&self) -> bool {
-        self.abilities.transcode && self.has_stopped_transcode()
+        self.abilities.transcode
+            && self.is_any_held(VersionSet::above(self.request.version))
+            && self.has_stopped_transcode()
     }
 
     #[inline(never)]

@@ -28,6 +28,8 @@ pub(crate) struct Traits {
     pub follows_workload: bool,
     /// It need not be asked whether it admits a copy, unless the policy is `selective`.
     pub admits_all: bool,
+    /// It need not hear of requests, only of the copies that they touch and store.
+    pub ignores_requests: bool,
     /// It keeps a count for each video at each server.
     pub counts_demand: bool,
     /// It decides which versions stay, in place of the `keep` rule.
@@ -54,6 +56,7 @@ impl Traits {
         moves_streams: false,
         follows_workload: false,
         admits_all: false,
+        ignores_requests: false,
         counts_demand: false,
         decides_versions: false,
         reorders_only_on_use: false,

@@ -37,6 +37,11 @@ impl VersionSet {
     }
 
     #[inline]
+    pub fn at_least(version: Version) -> Self {
+        Self(!0 << version.index())
+    }
+
+    #[inline]
     pub fn range(versions: Range<usize>) -> Self {
         Self(versions.fold(0, |set, version| set | 1 << version))
     }

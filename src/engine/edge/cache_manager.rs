@@ -28,7 +28,6 @@ impl CacheManager {
         }
     }
 
-    #[inline(always)]
     pub fn requested(&mut self, request: &Request, state: &State) {
         match self {
             Self::Evictions(evictions) => evictions.at(request.home).requested(request),

@@ -56,6 +56,7 @@ pub(super) struct Edge {
     /// Takes the scheduler's place for the next request.
     answer: Option<Verdict>,
     caches: CacheManager,
+    hears_requests: bool,
     tiers: Tiers,
     /// No server has failed, and the home stores at once and alone.
     commits_plainly: bool,
@@ -71,6 +72,7 @@ impl Edge {
             scheduler,
             answer: None,
             caches: CacheManager::new(setup, policy),
+            hears_requests: !policy.eviction.traits.ignores_requests,
             commits_plainly: tiers.is_plain() && !setup.world.network().has_failures(),
             tiers,
             details: Details::default(),
@@ -101,9 +103,11 @@ impl Edge {
         let mut take = |delivery, because| (stream.delivery, rule) = (delivery, because);
         match (&self.answer, &mut self.scheduler) {
             (None, None) => {
-                if let Some(choice) = Jccp.choose(&options) {
-                    take(choice.delivery, choice.rule);
-                }
+                Jccp::choose_for(
+                    &options,
+                    #[inline(always)]
+                    |choice| take(choice.delivery, choice.rule),
+                );
             }
             (None, Some(scheduler)) => {
                 if let Some(choice) = scheduler.choose(&{ options }) {
@@ -131,7 +135,9 @@ impl Edge {
     /// Tells the policy of a request that has arrived.
     #[inline(always)]
     pub fn requested(&mut self, request: &Request) {
-        self.caches.requested(request, &self.state);
+        if self.hears_requests {
+            self.caches.requested(request, &self.state);
+        }
     }
 
     /// Touches the copy that `stream` reads, and gives its new rank if `detailed`.

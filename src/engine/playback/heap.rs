@@ -1,6 +1,10 @@
-//! A binary heap whose members can be moved or removed by their ids.
+//! A heap whose members can be moved or removed by their ids.
+
+use std::hint::select_unpredictable;
 
 const ABSENT: u32 = u32::MAX;
+/// Four children halve the levels, and the least of them is found without a branch.
+const ARITY: usize = 4;
 
 /// Where each id is in its heap. Heaps that never hold the same id share one, so that a thousand
 /// links do not each need a table over all viewers.
@@ -35,9 +39,13 @@ impl<K: Copy + Ord> Heap<K> {
             positions.resize(2 * (id as usize + 1), ABSENT);
         }
         let mut hole = positions[id as usize] as usize;
-        if hole == ABSENT as usize {
-            hole = self.0.len();
-            self.0.push((key, id));
+        match self.0.get(hole) {
+            Some(&(known, _)) if known == key => return,
+            Some(_) => {}
+            None => {
+                hole = self.0.len();
+                self.0.push((key, id));
+            }
         }
         place(&mut self.0, positions, hole, (key, id));
     }
@@ -65,20 +73,27 @@ fn place<K: Copy + Ord>(
         heap[hole] = member;
         positions[member.1 as usize] = hole as u32;
     };
-    while hole > 0 && member.0 < heap[(hole - 1) / 2].0 {
-        fill(heap, hole, heap[(hole - 1) / 2]);
-        hole = (hole - 1) / 2;
+    while hole > 0 && member.0 < heap[(hole - 1) / ARITY].0 {
+        fill(heap, hole, heap[(hole - 1) / ARITY]);
+        hole = (hole - 1) / ARITY;
     }
-    while let Some(children) = heap.get(2 * hole + 1..).filter(|children| !children.is_empty()) {
-        let takes_right = children.get(1).is_some_and(|right| right.0 < children[0].0);
-        let child = children[usize::from(takes_right)];
-        if member.0 <= child.0 {
-            break;
-        }
-        fill(heap, hole, child);
-        hole = 2 * hole + 1 + usize::from(takes_right);
+    while let Some(child) = least_child(heap, hole).filter(|&child| heap[child].0 < member.0) {
+        fill(heap, hole, heap[child]);
+        hole = child;
     }
     fill(heap, hole, member);
+}
+
+#[inline]
+fn least_child<K: Copy + Ord>(heap: &[(K, u32)], parent: usize) -> Option<usize> {
+    let first = ARITY * parent + 1;
+    let children = heap.get(first..)?;
+    let Some(all) = children.first_chunk::<ARITY>() else {
+        return (first..heap.len()).min_by_key(|&child| heap[child].0);
+    };
+    let left = usize::from(all[1].0 < all[0].0);
+    let right = 2 + usize::from(all[3].0 < all[2].0);
+    Some(first + select_unpredictable(all[right].0 < all[left].0, right, left))
 }
 
 #[cfg(test)]

@@ -210,18 +210,29 @@ impl Players {
             }
             Owner::Route(route) => {
                 self.timers.clear(owner);
-                while let Some(slot) = self.backhaul.pop_finished(now, route) {
-                    self.wake_fetch(slot, now);
-                }
+                self.end_work(|it| it.backhaul.pop_finished(now, route), listener);
             }
             Owner::Transcoder(server) => {
                 self.timers.clear(owner);
-                while let Some(slot) = self.transcoders.pop_finished(now, server) {
-                    self.wake_fetch(slot, now);
-                }
+                self.end_work(|it| it.transcoders.pop_finished(now, server), listener);
             }
         }
         Ok(())
+    }
+
+    /// Steps the fetches whose work is done, which `pop` gives.
+    #[inline]
+    fn end_work(&mut self, pop: impl Fn(&mut Self) -> Option<u32>, listener: &mut impl Listener) {
+        let Some(first) = pop(self) else { return };
+        while let Some(slot) = pop(self) {
+            self.wake_fetch(slot, self.now);
+        }
+        // Nearly always nothing else is due, so there is no order to queue for.
+        if self.timers.first().0.time() > self.now {
+            self.step_fetch(first, listener);
+        } else {
+            self.wake_fetch(first, self.now);
+        }
     }
 
     #[inline]

@@ -88,7 +88,7 @@ pub(super) struct Timers {
 
 impl Timers {
     /// `Due::NEVER` if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn first(&mut self) -> (Due, Owner) {
         self.requeue();
         let (of_viewer, slot) = self.viewers.first();
@@ -132,23 +132,28 @@ impl Timers {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn of_viewer(&mut self, slot: u32) -> &mut [Due; 2] {
         if self.moved != Some(slot) {
             self.requeue();
             self.moved = Some(slot);
             if self.of_viewers.len() <= slot as usize {
+                std::hint::cold_path();
                 self.of_viewers.resize(slot as usize + 1, [Due::NEVER; 2]);
             }
         }
         &mut self.of_viewers[slot as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     fn requeue(&mut self) {
         if let Some(slot) = self.moved.take() {
-            let [own, radio] = self.of_viewers[slot as usize];
-            self.viewers.set(slot, own.min(radio));
+            self.enqueue(slot);
         }
+    }
+
+    fn enqueue(&mut self, slot: u32) {
+        let [own, radio] = self.of_viewers[slot as usize];
+        self.viewers.set(slot, own.min(radio));
     }
 }

@@ -8,6 +8,8 @@ use crate::model::{Delivery, Outcome, Stream, Time};
 pub(super) struct OpenStreams {
     /// When the first ends, which spares most looks at the queues.
     next_end: Time,
+    /// No stream ends later.
+    last_end: Time,
     /// Those that end after all before them, as all do when videos are equally long. They need no heap.
     in_order: VecDeque<Stream>,
     /// The end, the request and the slot of each other one. All end before the last of the above.
@@ -21,6 +23,7 @@ impl Default for OpenStreams {
     fn default() -> Self {
         Self {
             next_end: Time::NEVER,
+            last_end: Time::ZERO,
             in_order: VecDeque::new(),
             out_of_order: BinaryHeap::new(),
             slots: Vec::new(),
@@ -33,7 +36,8 @@ impl OpenStreams {
     #[inline(always)]
     pub fn open(&mut self, stream: &Stream) {
         self.next_end = self.next_end.min(stream.ends);
-        if self.in_order.back().is_none_or(|last| last.ends <= stream.ends) {
+        if self.last_end <= stream.ends {
+            self.last_end = stream.ends;
             self.in_order.push_back(*stream);
         } else {
             self.open_out_of_order(*stream);
@@ -61,6 +65,9 @@ impl OpenStreams {
     #[inline(always)]
     pub fn first(&self) -> Option<&Stream> {
         let first = self.in_order.front()?;
+        if self.out_of_order.is_empty() {
+            return Some(first);
+        }
         Some(self.slot_before(first).map_or(first, |slot| &self.slots[slot]))
     }
 
@@ -99,7 +106,7 @@ impl OpenStreams {
 
     /// When the last ends.
     pub fn last_end(&self) -> Time {
-        self.in_order.back().map_or(Time::ZERO, |last| last.ends)
+        self.last_end
     }
 
     /// Gives the streams of these requests new deliveries, and removes those that get none.

@@ -71,7 +71,8 @@ pub(super) fn each<E: Eviction + 'static>(
     Evicting::Servers(setup.world.network().servers().map(boxed).collect())
 }
 
-const BY_USE: Traits = Traits { reorders_only_on_use: true, admits_all: true, ..Traits::NONE };
+const BY_USE: Traits =
+    Traits { reorders_only_on_use: true, admits_all: true, ignores_requests: true, ..Traits::NONE };
 
 pub(crate) const EVICTIONS: &[Algorithm<Evicting>] = &[
     Algorithm {
@@ -130,7 +131,7 @@ pub(crate) const EVICTIONS: &[Algorithm<Evicting>] = &[
     Algorithm {
         name: "wgdsf",
         summary: "evicts as gdsf, with fading counts and a weight for the genre",
-        traits: Traits { admits_all: false, ..BY_USE },
+        traits: Traits { admits_all: false, ignores_requests: false, ..BY_USE },
         build: |setup| each(setup, |_| wgdsf::Wgdsf::new(setup.world)),
     },
     Algorithm {
@@ -144,6 +145,7 @@ pub(crate) const EVICTIONS: &[Algorithm<Evicting>] = &[
         summary: "keeps what saves the whole network most delay per byte",
         traits: Traits {
             counts_demand: true,
+            ignores_requests: false,
             decides_versions: true,
             value_unit: Some("ms/GB"),
             ..BY_USE
