@@ -60,3 +60,30 @@ pub fn changing_demand(criterion: &mut Criterion) {
         }
     }
 }
+
+/// A thousand overlapping outages on a hundred servers, beside the same run without them.
+pub fn outages(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("engine/outages");
+    group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Elements(REQUESTS));
+    for count in [0, 1_000] {
+        let event = |number: usize| {
+            let server = number % 100 + 1;
+            let what = match number % 3 {
+                0 => format!("fail: {server}, wipe: true"),
+                1 => format!("cut: [{server}, origin]"),
+                _ => format!("cut: [{server}, {}]", server % 100 + 1),
+            };
+            format!("{{at: {number} min, for: 5 min, {what}}}")
+        };
+        let events: Vec<String> = (0..count).map(event).collect();
+        let settings = [
+            ("network.servers", "100"),
+            ("workload.requests", &*REQUESTS.to_string()),
+            ("events", &*format!("[{}]", events.join(", "))),
+        ];
+        let experiment = experiment("jccp", "jccp", &settings);
+        group.bench_function(BenchmarkId::from_parameter(count), |bencher| {
+            bencher.iter(|| experiment.run().unwrap());
+        });
+    }
+}

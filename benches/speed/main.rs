@@ -34,6 +34,7 @@ fn main() {
     engine::presets(&mut criterion);
     engine::servers(&mut criterion);
     engine::changing_demand(&mut criterion);
+    engine::outages(&mut criterion);
     evictions::one_cache(&mut criterion);
     optimum::references(&mut criterion);
     planners::plans(&mut criterion);

@@ -220,6 +220,18 @@ impl Workload {
         Ok(foresight)
     }
 
+    pub fn has_profile(&self) -> bool {
+        matches!(&self.source, Source::Generated(generated) if generated.has_profile())
+    }
+
+    pub fn has_lifetimes(&self) -> bool {
+        matches!(&self.source, Source::Generated(it) if it.popularity.lifetime.is_some())
+    }
+
+    pub fn has_outages(&self) -> bool {
+        self.incidents.iter().any(|incident| incident.disruption.is_outage())
+    }
+
     /// How often popularity is drawn again.
     pub fn period(&self) -> Option<Time> {
         match &self.source {

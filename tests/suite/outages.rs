@@ -194,3 +194,13 @@ fn an_event_after_the_end_gets_a_warning() {
     assert_eq!(finished.status, Some(0));
     assert_mentions(&finished.stderr, &["s.yaml:9", "after the run's end"]);
 }
+
+#[test]
+fn a_plan_says_what_it_assumes() {
+    let flags =
+        ["--policy=greedy", "--set=workload.profile=daily", "--set=events=[{at: 0, fail: 1}]"];
+    for command in ["plan", "run"] {
+        let finished = Sandbox::new().mecsim(&[&[command, "small.yaml"], &flags[..]].concat());
+        assert_mentions(&finished.stderr, &["a plan is for the mean rates", "foresee outages"]);
+    }
+}

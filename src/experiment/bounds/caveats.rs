@@ -14,6 +14,7 @@ pub(super) const CHANGING: &str = "the bound takes the mean of a demand that cha
                         follows the changes can pass it";
 pub(super) const CROWDS: &str =
     "the bound leaves out the requests of crowds; it need not hold for a run with them";
+pub(super) const OUTAGES: &str = "the bound is for the network with nothing failed or cut";
 const CAPACITY: &str = "the bound ignores link capacities; that on delay and on backhaul holds \
                         only while no request is rejected";
 const COLD: &str = "the bound is a long-run mean, which caches that start empty stay short of; \
@@ -32,13 +33,12 @@ pub(super) fn of(point: &Point, is_converged: bool) -> Vec<String> {
             workload.warmup,
             Warmup::Requests(0) | Warmup::Share(0) | Warmup::Time(Time::ZERO)
         );
-    let is_changing = matches!(&workload.source, Source::Generated(generated)
-        if generated.has_profile() || generated.popularity.lifetime.is_some());
     let general = [
         (matches!(workload.source, Source::Recorded(_)), TRACE),
         (workload.period().is_some(), REDRAW),
-        (is_changing, CHANGING),
+        (workload.has_profile() || workload.has_lifetimes(), CHANGING),
         (!workload.crowds.is_empty(), CROWDS),
+        (workload.has_outages(), OUTAGES),
         (links.any(|link| link.capacity != Bitrate::UNLIMITED), CAPACITY),
         (starts_cold, COLD),
         (!is_converged, STOPPED),

@@ -15,6 +15,7 @@ const TRACE: &str = "a trace's requests are not independent and steady, as the b
 const CHANGING: &str = "demand changes over time, and the bound takes its mean";
 const CROWDS: &str = "the bound leaves out the crowds";
 const REDRAW: &str = "the bound is for the first period's popularity alone";
+const OUTAGES: &str = "outages change the routes, and the bound is for the whole network";
 const REJECTED: &str = "rejected requests count in no mean delay";
 const UNSTEADY: &str = "the run is too short beside its videos for transcoders to reach a steady \
                         state, as they start idle and end with work undone; lengthen the workload";
@@ -102,6 +103,7 @@ fn reasons(run: &Run, bound: &Bound) -> Vec<&'static str> {
         (has_caveat(caveats::REDRAW), REDRAW),
         (has_caveat(caveats::CHANGING), CHANGING),
         (has_caveat(caveats::CROWDS), CROWDS),
+        (has_caveat(caveats::OUTAGES), OUTAGES),
         (figure("rejected") > 0.0, REJECTED),
         (is_unsteady, UNSTEADY),
     ];

@@ -193,6 +193,7 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
         warnings.extend(events::warn_of_replayed_crowd(&list, &workload));
     }
     let policies = policies::resolve(root, &setting, workload.expected_requests, &mut warnings)?;
+    warnings.extend(policies::assumptions_of_plans(root, &policies, &workload));
     let mut point = Point {
         params: Params::default(),
         seed,

@@ -13,6 +13,7 @@ use crate::policy::scheduler::SCHEDULERS;
 use crate::policy::{Keep, Part, Policy, Settings, Setup, Store, Traits, presets};
 use crate::scenario::field::Field;
 use crate::text::quoted;
+use crate::workload::Workload;
 
 /// Empty if the scenario lists none: a program may add its own.
 pub(super) fn resolve(
@@ -176,4 +177,22 @@ fn threshold(field: &Field<'_>) -> Result<Option<f64>> {
             "use a number from 0 to 1, or `none`",
         )),
     }
+}
+
+/// A warning, if there are plans and demand or the network changes under them.
+pub(super) fn assumptions_of_plans(
+    root: &Field<'_>,
+    policies: &[Policy],
+    workload: &Workload,
+) -> Option<String> {
+    let assumptions = [
+        (workload.has_profile(), "is for the mean rates, not the peaks"),
+        (workload.has_lifetimes(), "knows each video's mean demand, releases to come included"),
+        (!workload.crowds.is_empty(), "does not foresee crowds"),
+        (workload.has_outages(), "does not foresee outages, and its expected figures have none"),
+    ];
+    let made: Vec<&str> = assumptions.iter().filter(|it| it.0).map(|it| it.1).collect();
+    let has_plan = policies.iter().any(|policy| policy.placement.is_some());
+    let field = root.get("policies").filter(|_| has_plan && !made.is_empty())?;
+    Some(field.warning(&format!("a plan {}", made.join("; "))))
 }

@@ -68,6 +68,10 @@ fn each_broken_assumption_is_named() {
         ("--policy=belady", "looks ahead can pass the bound: belady"),
         ("--policy=trc", "recommends can pass the bound: trc"),
         ("--set=workload.popularity.redraw=5 min", "`redraw`"),
+        ("--set=workload.popularity.lifetime=5 min", "changes over time"),
+        ("--set=workload.profile=daily", "changes over time"),
+        ("--set=events=[{at: 0, crowd: {video: 1, rate: 1/min}}]", "crowds"),
+        ("--set=events=[{at: 0, fail: 1}]", "nothing failed"),
         ("--set=network.peer.capacity=9 Mbps", "link capacities"),
     ] {
         let finished = sandbox.mecsim(&few("bound", &[change, "--format=json"]));
