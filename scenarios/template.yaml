@@ -36,6 +36,9 @@ workload:                     # or `trace: requests.csv`, with the columns time,
 #   watch: {mean: 3 min}      # or all, or {retention: [100%, 50%, 30%]}
 #   bandwidth: {mean: 6 Mbps} # each viewer's radio; or {file: logs}
 
+# events:                     # also `cut: [a, b]` and `crowd: {video: 7, rate: 50/min}`
+#   - {at: 20 h, for: 30 min, fail: 1, wipe: true}
+
 policies:                     # `mecsim list` shows the presets and their parts
   - lru
   - jccp
