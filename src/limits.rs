@@ -54,6 +54,10 @@ pub(crate) const AGEING_WEIGHTS: Limit =
 pub(crate) const REDRAWN_WEIGHTS: Limit =
     Limit { most: 2_000_000_000, of: "videos × rankings in a run for `lifetime` with `redraw`" };
 pub(crate) const EVENTS: Limit = Limit { most: 20_000, of: "events" };
+pub(crate) const INTERVALS: Limit = Limit { most: 20_000, of: "intervals in a run" };
+/// Every link is read at the end of each interval.
+pub(crate) const LINK_READINGS: Limit = Limit { most: 1_000_000_000, of: "intervals × links" };
+pub(crate) const ALL_INTERVALS: Limit = Limit { most: 1_000_000, of: "intervals in all runs" };
 pub(crate) const SWEEP_POINTS: Limit = Limit { most: 50_000, of: "sweep points" };
 pub(crate) const RUNS: Limit =
     Limit { most: 200_000, of: "runs (sweep points × policies × replications)" };

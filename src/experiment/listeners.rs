@@ -1,7 +1,7 @@
 //! Those who listen to the engine: the metrics, and at times an observer or a recorder beside them.
 
 use crate::engine::{Listener, Remark};
-use crate::metrics::Collector;
+use crate::metrics::{Collector, Follower};
 use crate::model::{Event, LinkId, Observer, Time, Traffic};
 use crate::state::State;
 
@@ -14,6 +14,12 @@ impl Listener for Collector {
     #[inline]
     fn on_traffic(&mut self, time: Time, link: LinkId, traffic: Traffic) {
         self.carry(time, link, traffic);
+    }
+}
+
+impl Listener for Follower {
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
+        self.fold(time, event, state.world());
     }
 }
 

@@ -88,6 +88,7 @@ impl Experiment {
         let mut outlines = Vec::new();
         let mut warnings = IndexSet::new();
         let mut runs = 0;
+        let mut intervals = 0;
         for index in 0..points.len() {
             crate::interrupt::check()?;
             let point = points.resolve(index)?;
@@ -100,6 +101,12 @@ impl Experiment {
             };
             runs += here;
             limits::RUNS.check(runs.max(foreseen)).map_err(|error| points.blame_size(error))?;
+            if let Some(length) = point.interval {
+                intervals += here as u64 * point.count_intervals(length)?;
+                limits::ALL_INTERVALS.check(intervals).map_err(|error| {
+                    points.blame_interval(error.note("lengthen the interval, or do fewer runs"))
+                })?;
+            }
             let verdict = point.check_policies().map_err(|error| points.blame_policies(error));
             warnings.extend(point.warnings);
             let policies = point.policies.into_iter().map(|policy| policy.name).collect();

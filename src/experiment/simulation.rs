@@ -7,8 +7,8 @@ use super::Run;
 use super::listeners::{Both, Observed};
 use crate::engine::{Decision, Engine, Halt, Listener};
 use crate::error::{Error, Result};
-use crate::metrics::Collector;
-use crate::model::{Observer, Stream, Time, World};
+use crate::metrics::{Collector, Follower, Ruler};
+use crate::model::{Incident, Observer, Stream, Time, World};
 use crate::policy::{Choice, Keeping, Options, Policy};
 use crate::scenario::{Params, Point};
 use crate::state::State;
@@ -35,6 +35,10 @@ use crate::state::State;
 pub struct Simulation {
     engine: Engine,
     collector: Collector,
+    follower: Option<Follower>,
+    incidents: Arc<[Incident]>,
+    has_interval: bool,
+    epoch: Time,
     policy: String,
     replication: u32,
     params: Params,
@@ -68,12 +72,22 @@ impl Simulation {
     ) -> Result<Self> {
         let world = point.world_of(policy, replication);
         let seed = point.seed_of(replication);
+        let epoch = point.epoch();
+        let lengths = point.interval.iter().chain(&point.more_intervals);
+        let rulers: Vec<Ruler> = lengths.map(|&length| Ruler { length, epoch }).collect();
+        let incidents = Arc::clone(&point.workload.incidents);
+        let playback = point.workload.playback.as_ref();
+        let collector = match playback {
+            Some(playback) => Collector::of_playback(&world, playback.transcode_speed),
+            None => Collector::new(&world),
+        };
         Ok(Self {
             engine: Engine::new(&world, &point.workload, policy, seed, carry_on)?,
-            collector: match &point.workload.playback {
-                Some(playback) => Collector::of_playback(&world, playback.transcode_speed),
-                None => Collector::new(&world),
-            },
+            collector: collector.over_time(&rulers),
+            follower: Follower::new(&rulers, &incidents, &world, playback.is_some()),
+            incidents,
+            has_interval: point.interval.is_some(),
+            epoch,
             policy: policy.name.clone(),
             replication,
             params: point.params.clone(),
@@ -154,11 +168,15 @@ impl Simulation {
 
     /// What has been measured so far.
     pub fn results(&self) -> Run {
+        let mut measured =
+            self.collector.measured_with(self.now(), &self.incidents, self.follower.as_ref());
+        measured.intervals = self.has_interval.then(|| measured.more_intervals.remove(0));
+        measured.timeline.epoch_s = (self.epoch > Time::ZERO).then(|| self.epoch.exact_seconds());
         Run {
             policy: self.policy.clone(),
             replication: self.replication,
             params: self.params.clone(),
-            measured: self.collector.measured(self.now()),
+            measured,
         }
     }
 
@@ -189,10 +207,16 @@ impl Simulation {
     fn step(&mut self, audience: Option<&mut dyn Listener>, pauses: bool) -> Result<Halt> {
         self.failure.clone().map_or_else(|| self.canceller.check(), Err)?;
         // The engine is compiled for each kind of listener, so no audience means no cost.
-        let halt = match audience {
+        let mut advance = |audience: Option<&mut dyn Listener>| match audience {
             None => self.engine.advance(&mut self.collector, pauses),
             Some(audience) => self.engine.advance(&mut Both(&mut self.collector, audience), pauses),
         };
+        let halt = match (&mut self.follower, audience) {
+            (None, audience) => advance(audience),
+            (Some(follower), None) => advance(Some(follower)),
+            (Some(follower), Some(audience)) => advance(Some(&mut Both(follower, audience))),
+        };
+        let halt = self.follower.as_ref().map_or(Ok(()), Follower::check).and(halt);
         halt.inspect_err(|error| self.failure = Some(error.clone()))
     }
 }

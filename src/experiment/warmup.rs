@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::{Bound, Group, Results, Run};
-use crate::metrics::Estimate;
+use crate::metrics::{Estimate, Measured};
 
 /// A smaller rise in the hit ratio changes no conclusion.
 const LEAST_RISE: f64 = 0.01;
@@ -72,11 +72,11 @@ fn climb(group: Group<'_>) -> Option<[f64; 2]> {
     }
     let halves = group.0.iter().map(|run| {
         let timeline = &run.measured.timeline;
-        let middle = timeline.requests.len() / 2;
+        let steps = calm_steps(&run.measured);
         let sum = |counts: Option<&[u64]>| {
             counts.unwrap_or_default().iter().map(|&count| count as f64).sum::<f64>()
         };
-        [0..middle, middle..timeline.requests.len()]
+        [0..steps / 2, steps / 2..steps]
             .map(|steps| (sum(timeline.hits.get(steps.clone())), sum(timeline.requests.get(steps))))
     });
     let halves: Vec<[(f64, f64); 2]> =
@@ -97,4 +97,20 @@ fn climb(group: Group<'_>) -> Option<[f64; 2]> {
     let spread = rise.margin.filter(|_| halves.len() > 3).unwrap_or(0.0);
     (rise.mean > LEAST_RISE.max(STANDARD_ERRORS * variance.sqrt()).max(spread))
         .then(|| pooled.map(|(hits, requests)| hits / requests))
+}
+
+/// How many steps of the timeline come before an event, or the recovery from one, moves the hit ratio.
+fn calm_steps(Measured { timeline, events, .. }: &Measured) -> usize {
+    let start = timeline.start_s;
+    let is_recovering = events.iter().filter_map(|event| event.recovery).any(|it| {
+        let length = it.recovery_s.unwrap_or(f64::INFINITY);
+        it.hit_ratio_before.is_some()
+            && it.returned_s.is_some_and(|at| at <= start && start < at + length)
+    });
+    let changes = events.iter().flat_map(|event| [Some(event.start_s), event.end_s]).flatten();
+    match changes.filter(|&at| start < at && at < timeline.end_s).reduce(f64::min) {
+        _ if is_recovering => 0,
+        Some(first) => ((first - start) / timeline.step_s) as usize,
+        None => timeline.requests.len(),
+    }
 }

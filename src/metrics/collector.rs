@@ -2,10 +2,11 @@
 
 use super::delays::Delays;
 use super::gauge::Gauge;
+use super::intervals::{Meter, Ruler};
 use super::playback::{LOAD_SCALE, PlaybackSums};
 use super::summary::Window;
 use super::tally::{Sums, Tally};
-use super::timeline::{Sampler, Totals};
+use super::timeline::{Sampler, Totals, followed_links};
 use crate::model::{Bitrate, Event, LinkId, Outcome, Redirect, Served, Stream, Time, World};
 
 /// What is counted for each server.
@@ -75,6 +76,10 @@ pub(crate) struct Collector {
     pub(super) opened: Option<(Time, Sampler)>,
     /// The figures over time, fixed when the last request has arrived.
     pub(super) closed: Option<Window>,
+    pub(super) meters: Vec<Meter>,
+    /// The links whose load the timeline follows.
+    pub(super) followed_links: Vec<LinkId>,
+    /// The last instant before the sampler or a meter must read the gauges.
     next_sample: Time,
     pub(super) misses_and_hits: [u64; 2],
     /// Whether the request or the fetch whose evictions come next is counted.
@@ -104,6 +109,8 @@ impl Collector {
             moved: Vec::new(),
             opened: None,
             closed: None,
+            meters: Vec::new(),
+            followed_links: Vec::new(),
             next_sample: Time::NEVER,
             misses_and_hits: [0; 2],
             counts_evictions: false,
@@ -115,6 +122,15 @@ impl Collector {
         Self {
             playback: Some(Box::new(PlaybackSums::new(world, transcode_speed))),
             ..Self::new(world)
+        }
+    }
+
+    /// Also measures the load on links over time, and all loads in the intervals of each ruler.
+    pub fn over_time(self, rulers: &[Ruler]) -> Self {
+        Self {
+            meters: rulers.iter().copied().map(Meter::new).collect(),
+            followed_links: followed_links(self.world.network()),
+            ..self
         }
     }
 
@@ -276,8 +292,16 @@ impl Collector {
         servers.chain(&mut self.links).for_each(|gauge| gauge.restart(time));
         self.gap = self.gap.map(|gap| Gap { since: time, before: 0.0, ..gap });
         let sampler = Sampler::new(time);
-        self.next_sample = sampler.due();
+        self.next_sample = sampler.due().min(self.read_meters(|meter, all| meter.open(time, all)));
         self.opened = Some((time, sampler));
+    }
+
+    /// Gives when the next of them is due.
+    fn read_meters(&mut self, read: impl Fn(&mut Meter, &Self)) -> Time {
+        let mut meters = std::mem::take(&mut self.meters);
+        meters.iter_mut().for_each(|meter| read(meter, self));
+        self.meters = meters;
+        self.meters.iter().map(Meter::due).min().unwrap_or(Time::NEVER)
     }
 
     #[inline(always)]
@@ -291,21 +315,38 @@ impl Collector {
     fn sample(&mut self, time: Time) {
         if let Some((start, mut sampler)) = self.opened.take() {
             sampler.catch_up(time, |due| self.totals(due));
-            self.next_sample = sampler.due();
+            let meters_due = self.read_meters(|meter, all| meter.catch_up(time, all));
+            self.next_sample = sampler.due().min(meters_due);
             self.opened = Some((start, sampler));
         }
     }
 
-    pub(super) fn totals(&self, time: Time) -> Totals {
+    /// For each server, those of its load, its transcodes and its streams.
+    pub(super) fn integrals(&self, time: Time) -> impl Iterator<Item = [f64; 3]> {
         let load_scale = if self.playback.is_some() { LOAD_SCALE } else { 1.0 };
-        let integrals = self.servers.iter().map(|server| {
+        self.servers.iter().map(move |server| {
             [
                 server.load.integral(time) / load_scale,
                 server.transcodes.integral(time),
                 server.streams.integral(time),
             ]
-        });
+        })
+    }
+
+    pub(super) fn totals(&self, time: Time) -> Totals {
         let [misses, hits] = self.misses_and_hits;
-        Totals { requests: misses + hits, hits, integrals: integrals.collect() }
+        let playback = self.playback.as_deref();
+        let links = self.followed_links.iter().map(|link| self.links[link.index()].integral(time));
+        Totals {
+            requests: misses + hits,
+            hits,
+            rejected: playback.map_or_else(
+                || self.tallies.iter().map(Tally::rejected).sum(),
+                PlaybackSums::rejected,
+            ),
+            viewing: playback.map(|sums| [sums.stalled_s, sums.played_s]),
+            integrals: self.integrals(time).collect(),
+            links: links.collect(),
+        }
     }
 }

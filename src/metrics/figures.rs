@@ -73,6 +73,11 @@ impl Metrics {
     pub(crate) fn put(&mut self, key: &'static str, figure: Figure) {
         self.0.push((Cow::Borrowed(key), figure));
     }
+
+    pub(crate) fn extend(&mut self, more: &Self) {
+        self.0.reserve_exact(more.0.len());
+        self.0.extend_from_slice(&more.0);
+    }
 }
 
 impl Serialize for Metrics {

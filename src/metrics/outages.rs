@@ -32,11 +32,7 @@ impl Collector {
 
     fn count_rest(&mut self, stream: &Stream, share: f64, world: &World) {
         if stream.request.counted {
-            // Where streams are moved, every sum but the outcomes is shared out by time.
-            let sums = match self.gap {
-                Some(_) => Sums::redirected(stream, world.origin_delay(stream)),
-                None => Sums::of_bytes(stream),
-            };
+            let sums = Sums::of_rest(stream, self.gap.is_some(), world);
             self.count(stream, &sums, share, world);
         }
     }

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::delays::percentile;
+use super::delays::{STARTUP_DELAY, percentiles};
+use super::intervals::Loads;
 use super::playback::PlaybackFigures;
 use super::tally::Tally;
-use super::{Collector, Figure, Metrics, Timeline};
+use super::{Collector, Figure, Happening, Interval, Metrics, Timeline};
 use crate::model::{LinkId, Network, Time, Version};
 
 /// A full mesh of a thousand servers has half a million links. Only the busiest are listed.
@@ -26,6 +27,14 @@ pub(crate) struct Measured {
     pub timeline: Timeline,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub playback: Option<PlaybackFigures>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub events: Vec<Happening>,
+    /// Those of the scenario's `interval`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<Vec<Interval>>,
+    /// Those of each length in the point's `more_intervals`. They are not saved.
+    #[serde(skip)]
+    pub more_intervals: Vec<Vec<Interval>>,
 }
 
 /// The sums over requests, of whole videos or of playback, as figures.
@@ -90,6 +99,10 @@ pub(crate) struct LinkLoad {
 /// What depends on when the window ends.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Window {
+    /// `None` if it never opened.
+    pub end: Option<Time>,
+    /// For each ruler and interval.
+    pub loads: Vec<Vec<Loads>>,
     nanos: f64,
     /// For each server, the integrals of its load, its transcodes and its streams.
     integrals: Vec<[f64; 3]>,
@@ -126,11 +139,13 @@ impl Collector {
         let totals = self.totals(end);
         let nanos = (end - start).0 as f64;
         Window {
+            end: Some(end),
+            loads: self.meters.iter().map(|meter| meter.clone().finish(end, self)).collect(),
             nanos,
             gap: self.gap.and_then(|gap| Figure::ratio(gap.integral(end), nanos).value()),
             integrals: totals.integrals.clone(),
             links: self.link_loads(end, nanos, world.network()),
-            timeline: sampler.finish(end, totals, world.network()),
+            timeline: sampler.finish(end, totals, &self.followed_links, world.network()),
         }
     }
 
@@ -159,9 +174,13 @@ impl Collector {
 
     /// The figures of the run, or of the part of it up to `now` if requests are still to come.
     pub fn measured(&self, now: Time) -> Measured {
+        self.measured_with(now, &[], None)
+    }
+
+    pub(super) fn measured_in(&self, window: Window) -> Measured {
         let catalog = self.world.catalog();
         let network = self.world.network();
-        let window = self.closed.clone().unwrap_or_else(|| self.window(now));
+
         let tallies: &dyn Tallies = self.playback.as_deref().map_or(self, |sums| sums);
         let of_servers = |servers: Range<usize>| {
             let sums = &self.servers[servers.clone()];
@@ -177,13 +196,7 @@ impl Collector {
         metrics.put("transcodes_peak", Figure::Count(self.transcodes.peak));
         metrics.put("streams_peak", Figure::Count(self.streams.peak));
         let delays = self.delays.counts();
-        for (key, percent) in [
-            ("startup_delay_p50_ms", 50),
-            ("startup_delay_p95_ms", 95),
-            ("startup_delay_p99_ms", 99),
-        ] {
-            metrics.put(key, percentile(&delays, percent).map(Time::millis).into());
-        }
+        STARTUP_DELAY.put(percentiles(&delays), &mut metrics);
         tallies.put_details(&mut metrics);
         metrics.put("placement_bytes", Figure::bytes(self.placement_bytes));
         if self.playback.is_none() {
@@ -217,6 +230,7 @@ impl Collector {
             links: window.links,
             timeline: window.timeline,
             playback: self.playback.as_ref().map(|sums| sums.figures()),
+            ..Measured::default()
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Sums over a group of requests, by outcome, and the figures that follow from them.
 
 use super::{Figure, Metrics};
-use crate::model::{Outcome, Stream, Time};
+use crate::model::{Outcome, Stream, Time, World};
 
 /// Sums over the requests of one outcome. Whole numbers stay exact in an `f64` up to 9 PB.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,7 +51,11 @@ impl Sums {
     }
 
     /// For the time after an interruption, which leaves the outcome and the delays as they were.
-    pub fn of_bytes(stream: &Stream) -> Self {
+    /// But where streams are moved, every sum but the outcomes is shared out by time.
+    pub fn of_rest(stream: &Stream, moves_streams: bool, world: &World) -> Self {
+        if moves_streams {
+            return Self::redirected(stream, world.origin_delay(stream));
+        }
         let Self { bytes, moved_bytes, byte_nanos, .. } = Self::of(stream, Time::ZERO);
         Self { bytes, moved_bytes, byte_nanos, ..Self::default() }
     }
@@ -98,6 +102,10 @@ impl Tally {
             total.0.iter_mut().zip(&tally.0).for_each(|(sums, other)| sums.add(other, 1.0));
         }
         total
+    }
+
+    pub fn rejected(&self) -> u64 {
+        self.0[Outcome::Rejected as usize].arrivals as u64
     }
 
     /// The sums over each (outcome, recommended) that is `wanted`.

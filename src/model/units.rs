@@ -32,6 +32,11 @@ impl Time {
         self.0 as f64 / 1e9
     }
 
+    /// In seconds, and whole if it is: the nanoseconds of a date are too many for an `f64`.
+    pub(crate) fn exact_seconds(self) -> f64 {
+        (self.0 / Self::SECOND.0) as f64 + Self(self.0 % Self::SECOND.0).seconds()
+    }
+
     /// In milliseconds.
     #[inline]
     pub fn millis(self) -> f64 {

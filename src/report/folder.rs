@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::intervals;
 use crate::error::Result;
 use crate::experiment::{Manifest, RESULTS, Results, Store};
 use crate::files;
@@ -11,6 +12,9 @@ pub(crate) fn write(store: Store, results: &Results) -> Result<()> {
     let about = &store.manifest.about;
     files::write(&path.join("scenario.yaml"), |out| out.write_all(about.scenario.as_bytes()))?;
     files::write(&path.join("results.csv"), |out| results.write_csv(out))?;
+    if intervals::are_in(results) {
+        files::write(&path.join("intervals.csv"), |out| intervals::write_csv(out, results))?;
+    }
     files::write(&path.join(RESULTS), |out| results.write_json(out))?;
     draw(path, results, &store.manifest)?;
     store.close(results)

@@ -55,15 +55,25 @@ pub(super) fn fullest(results: &Results) -> Option<Grid> {
     Some(grid)
 }
 
-/// Fullest by the mean, since every link that ever fills has much the same peak.
+/// The label of the fullest link, and its mean load as a share of its capacity.
+pub(super) fn fullest_of(group: Group<'_>) -> Option<(String, f64)> {
+    fullest_link(group).map(|(mean, _, link, _)| (label(link), mean))
+}
+
 fn cells(group: Group<'_>) -> Option<[String; 4]> {
+    let (mean, peak, link, capacity) = fullest_link(group)?;
+    let percent = |share: f64| format!("{:.1}", 100.0 * share);
+    Some([label(link), Bitrate(capacity as u64).to_string(), percent(mean), percent(peak)])
+}
+
+/// Its mean and peak share, itself and its capacity. Fullest by the mean, since every link that
+/// ever fills has much the same peak.
+fn fullest_link(group: Group<'_>) -> Option<(f64, f64, Link<'_>, f64)> {
     let loads = loads_of(group);
     let limited = loads.iter().filter(|(_, load)| load.peak > 0.0).filter_map(|(&link, load)| {
         let mean = load.mean()?;
         let capacity = load.capacity?;
         Some((mean / capacity, load.peak / capacity, link, capacity))
     });
-    let (mean, peak, link, capacity) = limited.rev().max_by(|a, b| a.0.total_cmp(&b.0))?;
-    let percent = |share: f64| format!("{:.1}", 100.0 * share);
-    Some([label(link), Bitrate(capacity as u64).to_string(), percent(mean), percent(peak)])
+    limited.rev().max_by(|a, b| a.0.total_cmp(&b.0))
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::experiment::{Group, Results, Run};
-use crate::metrics::Estimate;
+use crate::metrics::{Estimate, Metrics};
 
 /// How a metric's own number becomes the one shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,6 +52,12 @@ const OF_THE_EDGE: [Headline; 5] = [
     ("origin_offload", "origin offload", Kind::Ratio),
     ("transcoder_utilisation", "transcoder utilisation", Kind::Ratio),
     ("transcodes_mean", "running transcodes", Kind::Plain("mean")),
+];
+
+/// Of streams, or under playback of fetches.
+const OF_OUTAGES: [Headline; 2] = [
+    ("interrupted", "interrupted", Kind::Plain("count")),
+    ("dropped", "dropped", Kind::Plain("count")),
 ];
 
 const BYTE_UNITS: [(&str, f64); 6] =
@@ -136,7 +142,8 @@ impl Measure {
         all
     }
 
-    /// The same, in sets that each fit a terminal: two under playback, and one for whole videos.
+    /// The same, in sets that each fit a terminal: two under playback, one for whole videos, and
+    /// one more if an outage interrupted anything.
     pub fn by_table(results: &Results) -> Vec<Vec<Self>> {
         let (played, whole): (Vec<&Run>, Vec<&Run>) =
             results.runs().iter().partition(|run| run.is_playback());
@@ -146,6 +153,9 @@ impl Measure {
         }
         if played.is_empty() || !whole.is_empty() {
             tables.push(Self::telling(&OF_WHOLE_VIDEOS, &whole));
+        }
+        if results.runs().iter().any(|run| run.metrics().get("interrupted") > Some(0.0)) {
+            tables.push(Self::telling(&OF_OUTAGES, &[played, whole].concat()));
         }
         tables
     }
@@ -162,6 +172,7 @@ impl Measure {
         let tells = |key: &str| match key {
             "hit_ratio" | "origin_bytes" | "delayed_hit" | "origin_offload" => true,
             "join_time_s" | "rebuffer_ratio" | "bitrate_mbps" | "abandoned" => true,
+            "interrupted" | "dropped" => true,
             "requested_hit_ratio" => largest("recommended") > 0.0,
             "byte_hit_ratio" => differs(key, "hit_ratio", 1.0),
             "delivery_delay_s" => differs(key, "startup_delay_ms", 1e3),
@@ -180,6 +191,9 @@ impl Measure {
             let decimals = match key {
                 // A tenth of a per cent matters in these.
                 "rebuffer_ratio" | "abandoned" | "failed_starts" => 2,
+                "interrupted" | "dropped" => {
+                    usize::from(runs.iter().any(|run| run.replication() > 1))
+                }
                 "join_time_s" => decimals_for(largest(key)).min(3),
                 _ if unit == "%" => 1,
                 _ => decimals_for(largest(key) * scale),
@@ -197,14 +211,18 @@ impl Measure {
 
     /// Its value in `run`, in its unit.
     pub fn of(&self, run: &Run) -> Option<f64> {
+        self.among(run.metrics())
+    }
+
+    pub fn among(&self, metrics: &Metrics) -> Option<f64> {
         let whole = match self.kind {
             Kind::ShareOf(keys) => {
-                let sum: Option<f64> = keys.iter().map(|key| run.metrics().get(key)).sum();
+                let sum: Option<f64> = keys.iter().map(|key| metrics.get(key)).sum();
                 sum.filter(|&sum| sum > 0.0)?
             }
             _ => 1.0,
         };
-        Some(run.metrics().get(self.key)? / whole * self.scale)
+        Some(metrics.get(self.key)? / whole * self.scale)
     }
 
     pub fn estimate(&self, group: Group<'_>) -> Option<Estimate> {

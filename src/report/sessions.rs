@@ -43,7 +43,8 @@ pub(crate) fn check(
     }
     let own = files::resolved(path);
     let is_saved_there = out.map(files::resolved).is_some_and(|folder| {
-        own == folder.join("results.csv") || own.starts_with(folder.join("figures"))
+        ["results.csv", "intervals.csv"].iter().any(|name| own == folder.join(name))
+            || own.starts_with(folder.join("figures"))
     });
     let is_a_folder = out.into_iter().chain(trace).any(|it| files::resolved(it).starts_with(&own));
     if is_saved_there || is_a_folder {

@@ -5,7 +5,7 @@ use std::fmt;
 use super::grid::wrapped;
 use super::measure::Measure;
 use super::table::{Row, fitted};
-use super::{bounds, links, paired};
+use super::{bounds, intervals, links, paired, recoveries};
 use crate::experiment::{Results, Run};
 use crate::text::{counted, grouped};
 
@@ -22,6 +22,11 @@ impl fmt::Display for Results {
         let rows = |measures: &[Measure]| bounds::beside_policies(self, measures);
         write!(f, "{}", tables(&sets, rows, false))?;
         bounds::reasons(self).try_for_each(|reason| writeln!(f, "\n{}", wrapped(&reason)))?;
+        for listing in
+            intervals::worst_beside_mean(self).into_iter().chain(recoveries::listing(self))
+        {
+            write!(f, "\n{}", listing.for_terminal())?;
+        }
         let (distances, bounded) = bounds::distances(self, &measures);
         if !distances.is_empty() {
             let title =

@@ -27,6 +27,7 @@ const TOP: &[Key] = &[
     key("playback", Map(PLAYBACK),
         "Makes each request a viewer's session, which fetches segments. `{}` takes the defaults."),
     key("events", List(&Map(EVENT)), "Failures, cuts and crowds. They may overlap."),
+    key("interval", Quantity("1 h"), "Also measures each run in intervals of this length."),
     key("policies", List(&Either(&[PRESET, Map(POLICY)])),
         "The policies to compare: presets, or mixes of parts."),
     key("replications", Whole, "How often each run is repeated with new random draws.").or("1"),

@@ -16,6 +16,7 @@ mod evictions;
 mod greedy;
 mod handover;
 mod inputs;
+mod intervals;
 mod knapsack;
 mod ladders;
 mod limits;

@@ -1,6 +1,6 @@
 //! Failures and cuts: cases worked out by hand, and bad input.
 
-mod properties;
+pub mod properties;
 
 use std::collections::VecDeque;
 

@@ -6,9 +6,11 @@ mod tally;
 
 pub(crate) use samples::SessionSample;
 pub(crate) use summary::PlaybackFigures;
+pub(super) use summary::{JOIN_TIME, REBUFFER_RATIO, in_parts};
+pub(super) use tally::Tally;
 
 use self::samples::Samples;
-use self::tally::Tally;
+
 use super::Collector;
 use super::delays::Delays;
 use crate::model::{
@@ -33,6 +35,9 @@ pub(super) struct PlaybackSums {
     join_times: Delays,
     rebuffer_ratios: Delays,
     samples: Samples,
+    /// So far: the stalls that have ended, and what will be played of the segments that arrived.
+    pub stalled_s: f64,
+    pub played_s: f64,
 }
 
 impl PlaybackSums {
@@ -48,6 +53,8 @@ impl PlaybackSums {
             join_times: Delays::default(),
             rebuffer_ratios: Delays::default(),
             samples: Samples::default(),
+            stalled_s: 0.0,
+            played_s: 0.0,
         }
     }
 
@@ -67,7 +74,12 @@ impl PlaybackSums {
         }
     }
 
-    fn blame(&mut self, causes: &[(Cause, Time)]) {
+    pub fn rejected(&self) -> u64 {
+        self.tallies.iter().map(Tally::rejected).sum()
+    }
+
+    fn stall(&mut self, length: Time, causes: &[(Cause, Time)]) {
+        self.stalled_s += length.seconds();
         for &(cause, time) in causes {
             if let Some(server) = cause.transcoder() {
                 self.stalled_on[server.index()] = self.stalled_on[server.index()] + time;
@@ -150,6 +162,7 @@ impl Collector {
 
     #[inline]
     pub(super) fn download(&mut self, time: Time, download: &Download<'_>, world: &World) {
+        self.sample_until(time);
         let Some(sums) = self.playback.as_mut().filter(|_| download.session.counted) else {
             return;
         };
@@ -157,8 +170,9 @@ impl Collector {
             tally.download(time, download)
         });
         sums.samples.download(time, download);
+        sums.played_s += download.played.seconds();
         if !download.is_first {
-            sums.blame(download.causes);
+            sums.stall(download.waited, download.causes);
         }
         self.delays.record(download.started - download.asked);
     }
@@ -182,10 +196,10 @@ impl Collector {
         sums.samples.leave(time, departure);
         sums.join_times.record(viewing.join_time.unwrap_or(waited));
         if viewing.join_time.is_some() {
-            sums.blame(causes);
+            sums.stall(waited, causes);
         }
         if let Some(ratio) = viewing.rebuffer_ratio() {
-            sums.rebuffer_ratios.record(Time((ratio * RATIO_SCALE).round() as u64));
+            sums.rebuffer_ratios.record(in_parts(ratio));
         }
     }
 

@@ -6,10 +6,19 @@ use serde::{Deserialize, Serialize};
 
 use super::tally::Tally;
 use super::{PlaybackSums, RATIO_SCALE, SessionSample};
-use crate::metrics::delays::percentile;
+use crate::metrics::delays::{Ranked, percentiles};
 use crate::metrics::summary::Tallies;
 use crate::metrics::{Figure, Metrics};
 use crate::model::{Time, Version};
+
+pub(in crate::metrics) const JOIN_TIME: Ranked = Ranked {
+    keys: ["join_time_p50_s", "join_time_p95_s", "join_time_p99_s"],
+    in_unit: Time::seconds,
+};
+pub(in crate::metrics) const REBUFFER_RATIO: Ranked = Ranked {
+    keys: ["rebuffer_ratio_p50", "rebuffer_ratio_p95", "rebuffer_ratio_p99"],
+    in_unit: ratio,
+};
 
 /// What a run under playback has beside its metrics.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,6 +29,11 @@ pub(crate) struct PlaybackFigures {
     /// The same for each session's rebuffer ratio.
     pub rebuffer_ratios: Vec<(f64, u64)>,
     pub samples: Vec<SessionSample>,
+}
+
+/// A rebuffer ratio as a histogram takes it.
+pub(in crate::metrics) fn in_parts(ratio: f64) -> Time {
+    Time((ratio * RATIO_SCALE).round() as u64)
 }
 
 fn ratio(Time(parts): Time) -> f64 {
@@ -64,18 +78,8 @@ impl Tallies for PlaybackSums {
     }
 
     fn put_details(&self, metrics: &mut Metrics) {
-        let join_times = self.join_times.counts();
-        for (key, percent) in
-            [("join_time_p50_s", 50), ("join_time_p95_s", 95), ("join_time_p99_s", 99)]
-        {
-            metrics.put(key, percentile(&join_times, percent).map(Time::seconds).into());
-        }
-        let ratios = self.rebuffer_ratios.counts();
-        for (key, percent) in
-            [("rebuffer_ratio_p50", 50), ("rebuffer_ratio_p95", 95), ("rebuffer_ratio_p99", 99)]
-        {
-            metrics.put(key, percentile(&ratios, percent).map(ratio).into());
-        }
+        JOIN_TIME.put(percentiles(&self.join_times.counts()), metrics);
+        REBUFFER_RATIO.put(percentiles(&self.rebuffer_ratios.counts()), metrics);
         Tally::total(&self.tallies).put_details(metrics);
     }
 }

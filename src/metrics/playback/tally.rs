@@ -44,7 +44,7 @@ sums! {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tally {
+pub(in crate::metrics) struct Tally {
     requests: [Requests; OUTCOMES],
     fetches: Fetches,
     downloads: Downloads,
@@ -121,6 +121,10 @@ impl Tally {
             total.sessions.add(&tally.sessions);
         }
         total
+    }
+
+    pub fn rejected(&self) -> u64 {
+        self.requests[Outcome::Rejected as usize].count as u64
     }
 
     fn requests(&self, wanted: impl Fn(Outcome) -> bool) -> Requests {

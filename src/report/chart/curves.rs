@@ -4,8 +4,10 @@ use super::canvas::{Anchor, Canvas, through, widest};
 use super::scale::{Axis, Scale, Spacing, Span};
 use super::{Plot, Style, WIDTH, cell, cells, interval};
 use crate::metrics::Estimate;
+use crate::report::clock::Clock;
 
 const HEIGHT: f64 = 190.0;
+const NARROWEST_BAND: f64 = 2.5;
 /// A curve with more points has a marker on only some.
 const MOST_MARKERS: usize = 16;
 
@@ -34,7 +36,55 @@ pub(crate) struct Curves {
     pub is_stepped: bool,
 }
 
+/// A stretch of the horizontal axis in which something happened.
+pub(crate) struct Band {
+    pub name: &'static str,
+    pub colour: &'static str,
+    pub from: f64,
+    pub to: f64,
+}
+
+/// Curves in front of bands.
+pub(crate) struct Banded {
+    pub curves: Curves,
+    pub bands: Vec<Band>,
+}
+
 impl Curves {
+    fn draw_over(&self, bands: &[Band], canvas: &mut Canvas, top: f64, span: Span) -> f64 {
+        let bottom = top + HEIGHT;
+        let reaches_zero = self.is_stepped || span.low < 0.4 * span.high;
+        let y =
+            Scale::rounded(if reaches_zero { span.with(0.0) } else { span }, 6.0, (bottom, top));
+        let left = widest(y.ticks.iter().map(|tick| &tick.1)).max(20.0) + 30.0;
+        let right = WIDTH - 12.0;
+        let along = Span::of(self.series.iter().flat_map(|series| &series.points).map(|(x, _)| *x));
+        let along = bands.iter().fold(along, |along, band| along.with(band.from).with(band.to));
+        let x = Scale::across(&self.x.spacing, along, (left, right));
+        for band in bands {
+            let width = (x.at(band.to) - x.at(band.from)).max(NARROWEST_BAND);
+            let [start, end] = [x.at(band.from), x.at(band.from) + width];
+            let outline = through([(start, top), (end, top), (end, bottom), (start, bottom)]);
+            // A wide band must not drown the curves, nor a narrow one vanish.
+            let opacity = if width < 8.0 { 0.8 } else { 0.35 };
+            canvas.fill(&outline, band.colour, &format!("fill-opacity=\"{opacity}\""));
+        }
+        for (value, label) in &y.ticks {
+            canvas.rule((left, y.at(*value)), (right, y.at(*value)), 0.13);
+            canvas.text((left - 6.0, y.at(*value)), Anchor::End, label);
+        }
+        self.y.draw_title_beside(canvas, top, bottom);
+        let end = self.x.draw_below(canvas, &x, bottom);
+        let indices = 0..self.series.len();
+        if matches!(self.x.spacing, Spacing::Categories(_)) {
+            indices.for_each(|index| self.draw_apart(canvas, index, &x, &y));
+        } else {
+            self.series.iter().for_each(|series| self.draw_line(canvas, series, &x, &y));
+            indices.for_each(|index| self.draw_markers(canvas, index, &x, &y));
+        }
+        end
+    }
+
     fn draw_line(&self, canvas: &mut Canvas, series: &Series, x: &Scale, y: &Scale) {
         for stretch in series.points.split(|(_, y)| y.is_none()).filter(|part| part.len() > 1) {
             if known(stretch).any(|(_, y)| y.margin.is_some()) {
@@ -92,28 +142,7 @@ impl Plot for Curves {
     }
 
     fn draw(&self, canvas: &mut Canvas, top: f64, span: Span) -> f64 {
-        let bottom = top + HEIGHT;
-        let reaches_zero = self.is_stepped || span.low < 0.4 * span.high;
-        let y =
-            Scale::rounded(if reaches_zero { span.with(0.0) } else { span }, 6.0, (bottom, top));
-        let left = widest(y.ticks.iter().map(|tick| &tick.1)).max(20.0) + 30.0;
-        let right = WIDTH - 12.0;
-        let along = Span::of(self.series.iter().flat_map(|series| &series.points).map(|(x, _)| *x));
-        let x = Scale::across(&self.x.spacing, along, (left, right));
-        for (value, label) in &y.ticks {
-            canvas.rule((left, y.at(*value)), (right, y.at(*value)), 0.13);
-            canvas.text((left - 6.0, y.at(*value)), Anchor::End, label);
-        }
-        self.y.draw_title_beside(canvas, top, bottom);
-        let end = self.x.draw_below(canvas, &x, bottom);
-        let indices = 0..self.series.len();
-        if matches!(self.x.spacing, Spacing::Categories(_)) {
-            indices.for_each(|index| self.draw_apart(canvas, index, &x, &y));
-        } else {
-            self.series.iter().for_each(|series| self.draw_line(canvas, series, &x, &y));
-            indices.for_each(|index| self.draw_markers(canvas, index, &x, &y));
-        }
-        end
+        self.draw_over(&[], canvas, top, span)
     }
 
     fn keys(&self) -> Vec<(&str, Style)> {
@@ -135,6 +164,32 @@ impl Plot for Curves {
                 let margin = cell(y.and_then(|y| y.margin));
                 vec![series.name.clone(), x, y_title.clone(), mean, margin]
             }));
+        }
+        rows
+    }
+}
+
+impl Plot for Banded {
+    fn span(&self) -> Span {
+        self.curves.span()
+    }
+
+    fn draw(&self, canvas: &mut Canvas, top: f64, span: Span) -> f64 {
+        self.curves.draw_over(&self.bands, canvas, top, span)
+    }
+
+    fn keys(&self) -> Vec<(&str, Style)> {
+        let bands = self.bands.iter().map(|band| (band.name, Style::Area(band.colour)));
+        self.curves.keys().into_iter().chain(bands).collect()
+    }
+
+    fn rows(&self) -> Vec<Vec<String>> {
+        let mut rows = self.curves.rows();
+        if let Spacing::Clock(clock @ Clock { epoch: Some(_), .. }, unit) = self.curves.x.spacing {
+            let points = self.curves.series.iter().flat_map(|series| &series.points);
+            let moments = points.map(|(x, _)| clock.moment(x * unit));
+            let column = ["clock time".to_owned()].into_iter().chain(moments);
+            rows.iter_mut().zip(column).for_each(|(row, cell)| row.push(cell));
         }
         rows
     }

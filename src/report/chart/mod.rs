@@ -14,7 +14,7 @@ mod style;
 
 pub(crate) use bars::{Bar, Bars, Stacks};
 pub(crate) use canvas::escaped;
-pub(crate) use curves::{Curves, Series};
+pub(crate) use curves::{Band, Banded, Curves, Series};
 pub(crate) use graph::{Edge, Graph, Node};
 pub(crate) use heat::Heat;
 pub(crate) use playout::Playout;

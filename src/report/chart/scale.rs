@@ -2,6 +2,7 @@
 
 use super::WIDTH;
 use super::canvas::{Anchor, Canvas, LINE, fitted, widest, width_of, wrapped};
+use crate::report::clock::{Clock, DAY};
 use crate::text::{grouped, rounded};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -13,6 +14,8 @@ pub(crate) enum Spacing {
     Log,
     /// The values 0, 1, … stand for these names.
     Categories(Vec<String>),
+    /// Simulated time in units of so many seconds, with ticks at round times of the clock.
+    Clock(Clock, f64),
 }
 
 impl Spacing {
@@ -80,9 +83,16 @@ impl Axis {
             }
         }
         let mut bottom = y + 22.0 + if is_turned { 0.71 * longest.min(110.0) } else { 0.0 };
-        let note = if self.spacing == Spacing::Log { ", log scale" } else { "" };
+        let title = match self.spacing {
+            Spacing::Log => self.title() + ", log scale",
+            Spacing::Clock(clock @ Clock { epoch: Some(_), .. }, unit) => {
+                format!("clock time, from {}", clock.date(scale.span.low * unit))
+            }
+            Spacing::Clock(..) => self.name.clone(),
+            _ => self.title(),
+        };
         let middle = (left + right) / 2.0;
-        for line in wrapped(&(self.title() + note), 2.0 * (WIDTH - middle) - 8.0, 2) {
+        for line in wrapped(&title, 2.0 * (WIDTH - middle) - 8.0, 2) {
             canvas.text((middle, bottom + LINE / 2.0), Anchor::Middle, &line);
             bottom += LINE;
         }
@@ -185,10 +195,11 @@ impl Scale {
 
     /// For a horizontal axis that ends just beyond `span`, with as many ticks as have room.
     pub fn across(spacing: &Spacing, span: Span, pixels: (f64, f64)) -> Self {
-        let fits = |ticks: &Vec<(f64, String)>| {
-            let each = widest(ticks.iter().map(|(_, label)| label)) + 14.0;
+        let fits_with = |ticks: &[(f64, String)], gap: f64| {
+            let each = widest(ticks.iter().map(|(_, label)| label)) + gap;
             each * ticks.len() as f64 <= pixels.1 - pixels.0
         };
+        let fits = |ticks: &Vec<(f64, String)>| fits_with(ticks, 14.0);
         let (span, ticks) = match spacing {
             Spacing::Categories(names) => (
                 Span { low: -0.5, high: names.len() as f64 - 0.5 },
@@ -201,6 +212,12 @@ impl Scale {
                 let choices = choices.chain((1..200).map(|every| (&[1.0][..], every)));
                 let mut ticks = choices.map(|(factors, every)| decades(span, factors, every));
                 (span, ticks.find(fits).unwrap_or_default())
+            }
+            &Spacing::Clock(clock, unit) => {
+                let span = span.opened();
+                let mut ticks =
+                    clock_steps().filter_map(|step| clock_ticks(clock, unit, span, step));
+                (span, ticks.find(|ticks| fits_with(ticks, 3.0)).unwrap_or_default())
             }
             Spacing::Linear | Spacing::Whole => {
                 let Span { low, high } = span.opened();
@@ -224,6 +241,22 @@ impl Scale {
         let share = ((along(value) - low) / (high - low)).clamp(0.0, 1.0);
         self.pixels.0 + share * (self.pixels.1 - self.pixels.0)
     }
+}
+
+/// In seconds, ascending.
+fn clock_steps() -> impl Iterator<Item = i64> {
+    let parts = [1, 60].into_iter().flat_map(|unit| [1, 2, 5, 10, 15, 30].map(|it| it * unit));
+    let hours = [1, 2, 3, 6, 12].map(|hours| hours * 3_600);
+    let days = [1, 2].into_iter().chain((0..14).map(|doublings| 7 << doublings));
+    parts.chain(hours).chain(days.map(|days| days * DAY))
+}
+
+/// `None` if there would be far too many.
+fn clock_ticks(clock: Clock, unit: f64, span: Span, step: i64) -> Option<Vec<(f64, String)>> {
+    let [low, high] = span.ends().map(|end| (clock.zero() + end * unit) / step as f64);
+    let tick = |shown: i64| ((shown as f64 - clock.zero()) / unit, clock.tick(shown));
+    let shown = (low.ceil() as i64..=high.floor() as i64).map(|it| it.saturating_mul(step));
+    (high - low < 12.0).then(|| shown.map(tick).collect())
 }
 
 fn decades(span: Span, factors: &[f64], every: usize) -> Vec<(f64, String)> {

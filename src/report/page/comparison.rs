@@ -5,10 +5,11 @@ use super::shell::{Page, Table};
 use super::swept::Point;
 use crate::experiment::Results;
 use crate::metrics::Estimate;
-use crate::report::chart::{Bar, Bars, Chart, Panel, Style};
+use crate::report::chart::{Axis, Bar, Bars, Chart, Panel, Style};
+use crate::report::listing::Listing;
 use crate::report::measure::Measure;
 use crate::report::table::Row;
-use crate::report::{bounds, paired};
+use crate::report::{bounds, intervals, paired};
 use crate::text::{counted, grouped, shorten};
 
 const MOST_ROWS: usize = 500;
@@ -36,6 +37,7 @@ pub(super) fn tables(page: &mut Page, results: &Results, measures: &[Measure]) {
     let caption = format!("All results ({})", extent(rows.len()));
     page.table(&caption, &table(&rows, measures, false));
     bounds::reasons(results).for_each(|reason| page.paragraph(&reason));
+    intervals::worst_beside_mean(results).iter().for_each(|worst| listing(page, worst));
     let (distances, bounded) = bounds::distances(results, measures);
     if !distances.is_empty() {
         page.paragraph(bounds::MEANING);
@@ -54,6 +56,23 @@ pub(super) fn tables(page: &mut Page, results: &Results, measures: &[Measure]) {
         );
         page.table(&caption, &table(&differences, measures, true));
     }
+}
+
+pub(super) fn listing(page: &mut Page, listing: &Listing<'_>) {
+    let swept = listing.groups.iter().take(1).flat_map(|(group, _)| group.params().0.keys());
+    let mut headings: Vec<String> = swept.cloned().chain(["policy".to_owned()]).collect();
+    let labels = headings.len() + listing.labels;
+    headings.extend(listing.headings.iter().map(|(name, unit)| Axis::new(name, unit).title()));
+    let rows =
+        listing.groups.iter().flat_map(|(group, rows)| rows.iter().map(move |row| (group, row)));
+    let caption =
+        format!("{} ({})", listing.title.trim_end_matches('.'), extent(rows.clone().count()));
+    let rows = rows.take(MOST_ROWS).map(|(group, row)| {
+        let labels = group.params().texts().map(|(_, value)| value);
+        let cells = labels.chain([group.policy().to_owned()]).chain(row.iter().cloned());
+        cells.map(|cell| (shorten(&cell, 80), false)).collect()
+    });
+    page.table(&caption, &Table { labels, headings, rows: rows.collect() });
 }
 
 fn extent(rows: usize) -> String {

@@ -2,8 +2,10 @@
 
 mod comparison;
 mod details;
+mod events;
 mod network;
 pub(crate) mod shell;
+mod steps;
 mod sweep;
 mod swept;
 mod timelines;
@@ -45,6 +47,10 @@ pub(crate) fn draw(results: &Results, about: &About) -> Vec<(String, String)> {
         details::startup_delays(&mut page, point, &place);
         details::breakdowns(&mut page, point, &place);
         page.section("Over time");
+        events::table(&mut page, point, &place);
+        super::recoveries::listing(results)
+            .iter()
+            .for_each(|it| comparison::listing(&mut page, it));
         timelines::figures(&mut page, point, &place);
         page.section("Network");
         network::drawing(&mut page, about, !swept.keys.is_empty());

@@ -1,59 +1,157 @@
 //! One replication of one point, over time.
 
+use indexmap::IndexSet;
+
 use super::MOST_PANELS;
 use super::shell::Page;
+use super::steps::{by_interval, by_step, finer_intervals, runs};
 use super::swept::Point;
-use crate::metrics::{Estimate, ServerTimeline, Timeline};
-use crate::report::chart::{Axis, Chart, Curves, Panel, Series};
+use crate::metrics::{Figure, LinkTimeline, Metrics, ServerTimeline, Timeline};
+use crate::report::chart::{Axis, Chart, Panel};
+use crate::report::{clock, links};
 use crate::text::grouped;
-
-const TIME_UNITS: [(&str, f64); 4] =
-    [("s", 1.0), ("min", 60.0), ("h", 3_600.0), ("days", 86_400.0)];
 
 /// A server's value in each step, if it has that quantity.
 type Quantity = fn(&ServerTimeline) -> Option<&[f64]>;
 
 pub(super) fn figures(page: &mut Page, point: &Point<'_>, place: &str) {
-    let caption = format!("{place}The counted window of the first replication.");
+    let caption = format!("{place}The counted window of the first replication");
     if point.groups.len() > 1 {
         let (arrival, _) = point.groups[0].1.0[0].arrivals();
         page.paragraph(&format!(
             "Policies meet the same {arrival}s, so their curves can coincide."
         ));
     }
-    let mut by_server = |name: &str, title: &str, y: Axis, quantity: Quantity| {
-        let (panels, note) = server_panels(point, &y, quantity);
-        page.figure(&Chart::new(name, title, panels), &format!("{caption}{note}"));
+    shares(page, point, &caption);
+    loads(page, point, &caption);
+}
+
+fn step_length(point: &Point<'_>) -> String {
+    clock::length(runs(point).next().map_or(0.0, |run| run.timeline.step_s))
+}
+
+/// What became of the requests and the viewers.
+fn shares(page: &mut Page, point: &Point<'_>, caption: &str) {
+    let finer = finer_intervals(point);
+    let caption = match (finer.map(clock::length), point.is_playback()) {
+        (Some(length), true) => format!("{caption}, by the {length} in which a session arrived."),
+        (Some(length), false) => format!("{caption}, in intervals of {length}."),
+        (None, _) => format!("{caption}, in steps of {}.", step_length(point)),
     };
-    by_server(
-        "time-utilisation",
-        "Transcoder utilisation by server",
-        Axis::new("transcoder utilisation", "%"),
-        |server| server.transcoder_utilisation.as_deref(),
+    let mut figure = |[name, title, note]: [&str; 3],
+                      of_interval: fn(&Metrics) -> Option<f64>,
+                      of_step: fn(&Timeline, usize) -> Option<f64>| {
+        let y = Axis::new(&title.to_lowercase(), "%");
+        let curves = match finer {
+            Some(_) => by_interval(point, &y, of_interval),
+            None => by_step(point, &y, of_step),
+        };
+        page.figure(
+            &Chart::new(name, title, [Panel::new("", curves)]),
+            &format!("{caption}{note}"),
+        );
+    };
+    let has = |key: &str| runs(point).any(|run| run.metrics.get(key) > Some(0.0));
+    let note = [
+        (!has_changes(point), " A curve that is still climbing needs a longer warm-up."),
+        (point.is_playback(), " Delayed hits count as hits."),
+        (point.is_playback() && finer.is_none(), " At the start all counted viewers are new."),
+    ];
+    let note: String = note.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect();
+    figure(
+        ["time-hit-ratio", "Hit ratio", &note],
+        |metrics| metrics.get("hit_ratio"),
+        |timeline, step| share(*timeline.hits.get(step)? as f64, timeline.requests[step] as f64),
     );
+    if has("rejected") {
+        figure(
+            ["time-rejected", "Rejected requests", ""],
+            |metrics| share(metrics.get("rejected")?, metrics.get("requests")?),
+            |timeline, step| {
+                share(*timeline.rejected.get(step)? as f64, timeline.requests[step] as f64)
+            },
+        );
+    }
+    if has("stall_s") {
+        figure(
+            ["time-stalls", "Rebuffer ratio", " It is the share of viewers' time spent in stalls."],
+            |metrics| metrics.get("rebuffer_ratio"),
+            |timeline, step| {
+                let stalled = *timeline.stall_s.get(step)?;
+                share(stalled, stalled + timeline.played_s.get(step)?)
+            },
+        );
+    }
+}
+
+/// Whether more than the warm-up can make the hit ratio climb.
+fn has_changes(point: &Point<'_>) -> bool {
+    runs(point).any(|run| !run.events.is_empty())
+}
+
+fn share(part: f64, whole: f64) -> Option<f64> {
+    Figure::ratio(part, whole).value()
+}
+
+/// What the links and servers carried. Intervals have that only for the network as a whole.
+fn loads(page: &mut Page, point: &Point<'_>, caption: &str) {
+    let finer = finer_intervals(point);
+    let caption = format!("{caption}, in steps of {}", step_length(point));
+    let caption = match finer.map(clock::length) {
+        Some(length) => format!("{caption}; the first panel is in intervals of {length}."),
+        None => format!("{caption}."),
+    };
+    let overall = |title: &str, y: &Axis, key: &str, parts: &[Panel]| {
+        let curves = || by_interval(point, y, |metrics| metrics.get(key));
+        finer.filter(|_| !parts.is_empty()).map(|_| Panel::new(title, curves()))
+    };
+
+    let y = Axis::new("load of the capacity", "%");
+    let panels = link_panels(point, &y);
+    let first = overall("whichever link is fullest", &y, "link_utilisation", &panels);
+    let chart =
+        Chart::new("time-links", "Load on the fullest links", first.into_iter().chain(panels));
+    page.figure(&chart, &format!("{caption} A policy has curves for its own fullest links."));
+
+    let y = Axis::new("transcoder utilisation", "%");
+    let (panels, note) =
+        server_panels(point, &y, |server| server.transcoder_utilisation.as_deref());
+    let panels =
+        overall("all servers", &y, "transcoder_utilisation", &panels).into_iter().chain(panels);
+    let chart = Chart::new("time-utilisation", "Transcoder utilisation by server", panels);
+    page.figure(&chart, &format!("{caption}{note}"));
+
     let (title, streams) = match point.is_playback() {
         true => ("Viewers by server", "viewers at once"),
         false => ("Running streams by server", "running streams"),
     };
-    by_server("time-streams", title, Axis::new(streams, "mean"), |server| Some(&server.streams));
-    let hits = curves(point, &Axis::new("hit ratio", "%"), |timeline, step| {
-        let hits = *timeline.hits.get(step)?;
-        let requests = timeline.requests[step];
-        (requests > 0).then(|| hits as f64 / requests as f64)
-    });
-    let note = match point.is_playback() {
-        true => " Delayed hits count as hits, and at the start all counted viewers are new.",
-        false => "",
+    let y = Axis::new(streams, "mean");
+    let (panels, note) = server_panels(point, &y, |server| Some(&server.streams));
+    let first = overall("all servers together", &y, "streams_mean", &panels);
+    let shares_scale = first.is_none();
+    let chart = Chart::new("time-streams", title, first.into_iter().chain(panels));
+    page.figure(&Chart { shares_scale, ..chart }, &format!("{caption}{note}"));
+}
+
+/// A panel for each of the links that get fullest under any policy.
+fn link_panels(point: &Point<'_>, y: &Axis) -> Vec<Panel> {
+    let peak = |link: &LinkTimeline| link.utilisation.iter().copied().fold(0.0, f64::max);
+    let mut all: Vec<&LinkTimeline> = runs(point).flat_map(|run| &run.timeline.links).collect();
+    all.sort_by(|a, b| peak(b).total_cmp(&peak(a)));
+    let named: IndexSet<links::Link<'_>> = all.iter().map(|it| (&*it.kind, &it.between)).collect();
+    let panel = |link: links::Link<'_>| {
+        let curves = by_step(point, y, |timeline, step| {
+            let own = timeline.links.iter().find(|it| (&*it.kind, &it.between) == link)?;
+            own.utilisation.get(step).copied()
+        });
+        Panel::new(links::label(link), curves)
     };
-    page.figure(
-        &Chart::new("time-hit-ratio", "Hit ratio", [Panel::new("", hits)]),
-        &format!("{caption} A curve that is still climbing needs a longer warm-up.{note}"),
-    );
+    named.into_iter().take(MOST_PANELS - 1).map(panel).collect()
 }
 
 /// A panel a server. Of many, only their mean and the busiest, with a note that says so.
 fn server_panels(point: &Point<'_>, y: &Axis, quantity: Quantity) -> (Vec<Panel>, String) {
-    let timelines = || point.styled().map(|(_, group)| &group.0[0].measured.timeline);
+    let timelines = || runs(point).map(|run| &run.timeline);
     let servers = timelines().next().map_or(&[][..], |timeline| &timeline.servers);
     let load = |at: usize| -> f64 {
         timelines().filter_map(|timeline| quantity(timeline.servers.get(at)?)).flatten().sum()
@@ -71,7 +169,7 @@ fn server_panels(point: &Point<'_>, y: &Axis, quantity: Quantity) -> (Vec<Panel>
     if loads.len() > MOST_PANELS {
         loads.sort_by(|a, b| b.1.total_cmp(&a.1));
         loads.truncate(MOST_PANELS - 1);
-        let mean = curves(point, y, |timeline, step| {
+        let mean = by_step(point, y, |timeline, step| {
             let values = || timeline.servers.iter().filter_map(|one| quantity(one)?.get(step));
             Some(values().sum::<f64>() / values().count() as f64).filter(|mean| mean.is_finite())
         });
@@ -81,28 +179,7 @@ fn server_panels(point: &Point<'_>, y: &Axis, quantity: Quantity) -> (Vec<Panel>
     panels.extend(loads.into_iter().map(|(at, _)| {
         let own =
             |timeline: &Timeline, step| quantity(timeline.servers.get(at)?)?.get(step).copied();
-        Panel::new(format!("server {}", servers[at].server), curves(point, y, own))
+        Panel::new(format!("server {}", servers[at].server), by_step(point, y, own))
     }));
     (panels, note)
-}
-
-/// A curve a policy, with each step's `value` at the middle of the step.
-fn curves(point: &Point<'_>, y: &Axis, value: impl Fn(&Timeline, usize) -> Option<f64>) -> Curves {
-    let ends = point.styled().map(|(_, group)| group.0[0].measured.timeline.end_s);
-    let end = ends.fold(0.0, f64::max);
-    let (unit, seconds) =
-        TIME_UNITS.into_iter().rfind(|(_, size)| end >= 3.0 * size).unwrap_or(TIME_UNITS[0]);
-    let scale = if y.unit == "%" { 100.0 } else { 1.0 };
-    let series = point.styled().map(|(style, group)| {
-        let timeline = &group.0[0].measured.timeline;
-        let edge =
-            |step: usize| (timeline.start_s + timeline.step_s * step as f64).min(timeline.end_s);
-        let points = (0..timeline.requests.len()).map(|step| {
-            let middle = (edge(step) + edge(step + 1)) / 2.0;
-            (middle / seconds, Estimate::of(value(timeline, step).map(|value| value * scale)))
-        });
-        Series { name: group.policy().to_owned(), style, points: points.collect() }
-    });
-    let x = Axis::new("simulated time", unit);
-    Curves { x, y: y.clone(), series: series.collect(), is_stepped: false }
 }

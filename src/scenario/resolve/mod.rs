@@ -28,11 +28,11 @@ use super::sweep::{Params, Sweep};
 use super::{FORMAT_VERSION, Scenario};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::World;
+use crate::model::{Time, World};
 use crate::policy::{Abr, Part, Policy};
 use crate::random::Seed;
 use crate::spec::{CatalogSpec, NetworkSpec};
-use crate::workload::{Playback, Workload};
+use crate::workload::{Playback, Source, Workload};
 use inputs::Inputs;
 
 /// One point of a sweep: all that a run needs but its random draws.
@@ -47,6 +47,9 @@ pub(crate) struct Point {
     pub warnings: Vec<String>,
     pub catalog: CatalogSpec,
     pub network: NetworkSpec,
+    pub interval: Option<Time>,
+    /// Other lengths of interval to measure in the same runs, for `Measured::more_intervals`.
+    pub more_intervals: Vec<Time>,
 }
 
 impl Point {
@@ -63,6 +66,32 @@ impl Point {
             || self.catalog.duration.0 != self.catalog.duration.1
             || self.workload.draws_demand(self.catalog.version_count);
         if differ { self.replications } else { 1 }
+    }
+
+    /// What the clock shows at the start of a run: zero, unless a trace has dates.
+    pub fn epoch(&self) -> Time {
+        match &self.workload.source {
+            Source::Recorded(replay) => replay.recording.epoch,
+            Source::Generated(_) => Time::ZERO,
+        }
+    }
+
+    /// About how many intervals of `length` a run has, warm-up included. Refuses too many.
+    pub fn count_intervals(&self, length: Time) -> Result<u64> {
+        let start = match &self.workload.source {
+            Source::Recorded(replay) => replay.recording.span.0,
+            Source::Generated(_) => Time::ZERO,
+        };
+        let span = self.workload.expected_end - start;
+        let count = span.0.div_ceil(length.0);
+        let links = self.network.all_links().count() as u64;
+        limits::INTERVALS
+            .check(count)
+            .and_then(|()| limits::LINK_READINGS.check(count * links))
+            .map_err(|error| {
+                error.note(format!("the run lasts about {span}; lengthen the interval"))
+            })?;
+        Ok(count)
     }
 
     /// Adds a policy, with this point's bitrate rule if it has none of its own.
@@ -151,6 +180,11 @@ impl Points {
             .blame(error)
     }
 
+    pub fn blame_interval(&self, error: Error) -> Error {
+        let root = Field::root(&self.root);
+        root.get("interval").unwrap_or(root).blame(error)
+    }
+
     /// Places `error` on the list of policies.
     pub fn blame_policies(&self, error: Error) -> Error {
         let root = Field::root(&self.root);
@@ -204,7 +238,13 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
         warnings,
         catalog,
         network,
+        interval: None,
+        more_intervals: Vec::new(),
     };
+    point.interval = root.optional("interval", |field| {
+        let length = field.positive(field.time()?)?;
+        field.own(point.count_intervals(length)).map(|_| length)
+    })?;
     policies.into_iter().for_each(|policy| point.add_policy(policy));
     Ok(point)
 }
