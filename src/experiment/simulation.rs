@@ -39,6 +39,7 @@ pub struct Simulation {
     incidents: Arc<[Incident]>,
     has_interval: bool,
     epoch: Time,
+    period: Option<Time>,
     policy: String,
     replication: u32,
     params: Params,
@@ -88,6 +89,7 @@ impl Simulation {
             incidents,
             has_interval: point.interval.is_some(),
             epoch,
+            period: point.longest_period(),
             policy: policy.name.clone(),
             replication,
             params: point.params.clone(),
@@ -172,6 +174,7 @@ impl Simulation {
             self.collector.measured_with(self.now(), &self.incidents, self.follower.as_ref());
         measured.intervals = self.has_interval.then(|| measured.more_intervals.remove(0));
         measured.timeline.epoch_s = (self.epoch > Time::ZERO).then(|| self.epoch.exact_seconds());
+        measured.timeline.period_s = self.period.map(Time::seconds);
         Run {
             policy: self.policy.clone(),
             replication: self.replication,

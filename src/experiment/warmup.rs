@@ -1,5 +1,7 @@
 //! Notices what casts doubt on results, such as a warm-up that was too short.
 
+use std::ops::Range;
+
 use indexmap::IndexSet;
 
 use super::{Bound, Group, Results, Run};
@@ -9,6 +11,8 @@ use crate::metrics::{Estimate, Measured};
 const LEAST_RISE: f64 = 0.01;
 /// A sweep makes hundreds of comparisons, so chance must be ruled out firmly.
 const STANDARD_ERRORS: f64 = 4.0;
+/// In fewer, the steps that count only in part would decide.
+const FEWEST_SHIFTED_STEPS: f64 = 4.0;
 
 impl Results {
     /// What casts doubt on these results, such as a hit ratio that was still climbing.
@@ -72,12 +76,9 @@ fn climb(group: Group<'_>) -> Option<[f64; 2]> {
     }
     let halves = group.0.iter().map(|run| {
         let timeline = &run.measured.timeline;
-        let steps = calm_steps(&run.measured);
-        let sum = |counts: Option<&[u64]>| {
-            counts.unwrap_or_default().iter().map(|&count| count as f64).sum::<f64>()
-        };
-        [0..steps / 2, steps / 2..steps]
-            .map(|steps| (sum(timeline.hits.get(steps.clone())), sum(timeline.requests.get(steps))))
+        let period = timeline.period_s.map(|period| period / timeline.step_s);
+        halves(calm_steps(&run.measured), period)
+            .map(|steps| (sum(&timeline.hits, &steps), sum(&timeline.requests, &steps)))
     });
     let halves: Vec<[(f64, f64); 2]> =
         halves.filter(|[early, late]| early.1 > 0.0 && late.1 > 0.0).collect();
@@ -113,4 +114,21 @@ fn calm_steps(Measured { timeline, events, .. }: &Measured) -> usize {
         Some(first) => ((first - start) / timeline.step_s) as usize,
         None => timeline.requests.len(),
     }
+}
+
+/// The steps to compare. With a profile of this `period` they lie whole periods apart, so that both
+/// have the same busy hours; they are empty if there are too few steps for that.
+fn halves(steps: usize, period: Option<f64>) -> [Range<f64>; 2] {
+    let middle = (steps / 2) as f64;
+    let end = steps as f64;
+    let Some(period) = period else { return [0.0..middle, middle..end] };
+    let shift = (end / 2.0 / period).ceil() * period;
+    let length = if end - shift < FEWEST_SHIFTED_STEPS { 0.0 } else { end - shift };
+    [0.0..length, shift..shift + length]
+}
+
+/// A step that lies partly within `steps` counts in part.
+fn sum(counts: &[u64], steps: &Range<f64>) -> f64 {
+    let share = |step: f64| (steps.end.min(step + 1.0) - steps.start.max(step)).max(0.0);
+    counts.iter().enumerate().map(|(step, &count)| share(step as f64) * count as f64).sum()
 }

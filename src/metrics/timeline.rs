@@ -181,6 +181,9 @@ pub(crate) struct Timeline {
     /// If the trace has dates, the Unix time at which the run starts.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub epoch_s: Option<f64>,
+    /// The longest period of the workload's profiles.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub period_s: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

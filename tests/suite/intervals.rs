@@ -125,6 +125,24 @@ fn a_climb_after_a_wipe_is_no_short_warm_up() {
     assert!(!warns(&["--set=workload.warmup=4000", &wipes("3 h")]));
 }
 
+#[test]
+fn a_busy_morning_is_no_short_warm_up() {
+    let warns = |more: &[&str]| {
+        let sandbox = Sandbox::new();
+        // All is stored at once, but the morning's streams do not fit the access link.
+        let scenario = "{catalog: {videos: 5, duration: 10 min, bitrates: [1 Mbps]}, \
+             network: {servers: 1, storage: unlimited, access: {capacity: 20 Mbps}}, policies: [lru], \
+             workload: {rate: 3/min, duration: 1 day, popularity: {zipf: 0.8}, profile: {shares: [5, 1]}}}";
+        sandbox.write("s.yaml", scenario);
+        let finished = sandbox.mecsim(&[&["run", "s.yaml"], more].concat());
+        assert_eq!(finished.status, Some(0), "{}", finished.stderr);
+        finished.stderr.contains("still climbing")
+    };
+    assert!(!warns(&[]));
+    assert!(!warns(&["--set=workload.duration=3 day"]));
+    assert!(warns(&["--set=workload.duration=3 day", "--set=catalog.videos=20000"]));
+}
+
 fn run_of(draft: Draft, interval: &str) -> Value {
     json!(draft.with("interval", interval.into()).experiment().run().unwrap().runs()[0])
 }

@@ -86,7 +86,7 @@ fn shares(page: &mut Page, point: &Point<'_>, caption: &str) {
 
 /// Whether more than the warm-up can make the hit ratio climb.
 fn has_changes(point: &Point<'_>) -> bool {
-    runs(point).any(|run| !run.events.is_empty())
+    runs(point).any(|run| !run.events.is_empty() || run.timeline.period_s.is_some())
 }
 
 fn share(part: f64, whole: f64) -> Option<f64> {

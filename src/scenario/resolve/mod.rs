@@ -76,6 +76,12 @@ impl Point {
         }
     }
 
+    /// Of the workload's profiles.
+    pub fn longest_period(&self) -> Option<Time> {
+        let Source::Generated(generated) = &self.workload.source else { return None };
+        generated.cohorts.iter().filter_map(|cohort| Some(cohort.profile.as_ref()?.period)).max()
+    }
+
     /// About how many intervals of `length` a run has, warm-up included. Refuses too many.
     pub fn count_intervals(&self, length: Time) -> Result<u64> {
         let start = match &self.workload.source {
