@@ -1,6 +1,6 @@
 //! A scenario's `events`, and what they do to streams and fetches.
 
-use super::{Bytes, LinkId, ServerId, Session, Stream, Time, VideoId, World};
+use super::{Bytes, LinkEnds, LinkId, ServerId, Session, Stream, Time, VideoId, World};
 
 /// What one of a scenario's `events` does while it lasts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,27 @@ impl Disruption {
     /// Whether it changes the network.
     pub(crate) fn is_outage(self) -> bool {
         !matches!(self, Self::Crowd { .. })
+    }
+
+    /// Whether it takes away the link with these `ends`.
+    pub(crate) fn cuts(self, ends: LinkEnds) -> bool {
+        let Self::Cut { server, other } = self else { return false };
+        match other {
+            Some(other) => [(server, other), (other, server)]
+                .iter()
+                .any(|&(a, b)| ends == LinkEnds::Peer(a, b)),
+            None => ends == LinkEnds::Origin(server),
+        }
+    }
+
+    /// The servers that it names.
+    pub(crate) fn servers(self) -> impl Iterator<Item = ServerId> {
+        let servers = match self {
+            Self::Fail { server, .. } => [Some(server), None],
+            Self::Cut { server, other } => [Some(server), other],
+            Self::Crowd { .. } => [None, None],
+        };
+        servers.into_iter().flatten()
     }
 
     /// Its key in a scenario.
@@ -75,6 +96,22 @@ pub(crate) enum Loss {
     Link(LinkId),
     /// The fetch that it had joined, by the request that began that.
     Fetch(u64),
+}
+
+impl Loss {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Source(_) => "source",
+            Self::Transcoder(_) => "transcoder",
+            Self::Link(_) => "link",
+            Self::Fetch(_) => "fetch",
+        }
+    }
+
+    /// The one that has failed.
+    pub fn server(self) -> Option<ServerId> {
+        if let Self::Source(server) | Self::Transcoder(server) = self { Some(server) } else { None }
+    }
 }
 
 /// A stream or a fetch that has lost its source, its transcoder or a link.

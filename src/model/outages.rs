@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use foldhash::fast::FixedState;
 use indexmap::IndexSet;
 
-use super::routes::Graph;
-use super::{Budget, Bytes, Delivery, Disruption, LinkId, Loss, Network, Outcome, ServerId};
+use super::routes::{Graph, Route};
+use super::{Budget, Bytes, Delivery, Disruption, Leg, LinkId, Loss, Network, Outcome, ServerId};
 
 /// Which links a delivery crosses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -108,9 +108,18 @@ impl Network {
     /// Makes `delivery` keep its links, whatever becomes of the routes.
     pub(crate) fn pin(&mut self, home: ServerId, delivery: &mut Delivery) {
         if delivery.is_routed(home) {
-            let links = self.links_of(home, delivery).collect();
-            delivery.path = PathId(self.outages.paths.insert_full(links).0 as u32 + 1);
+            self.pin_to(self.links_of(home, delivery).collect(), delivery);
         }
+    }
+
+    /// `links` go from the home outwards.
+    pub(crate) fn pin_to(&mut self, links: Vec<LinkId>, delivery: &mut Delivery) {
+        delivery.path = PathId(self.outages.paths.insert_full(links).0 as u32 + 1);
+    }
+
+    /// What moving `bytes` over `links` takes.
+    pub(crate) fn leg_over(&self, links: &[LinkId], bytes: Bytes) -> Leg {
+        Route::over(links.iter().map(|link| &self.links[link.index()])).leg(bytes)
     }
 
     /// What `delivery` needs and no longer has.

@@ -65,6 +65,13 @@ impl Route {
         (self.hops == 1).then_some(self.first_link)
     }
 
+    /// As far as its legs go: it leads to no next server.
+    pub(super) fn over<'a>(links: impl Iterator<Item = &'a Link>) -> Self {
+        links.fold(Self::EMPTY, |route, link| {
+            route.behind(route.first_link, link.latency, link.rate, route.next)
+        })
+    }
+
     fn length(&self) -> (Time, u16) {
         (self.latency, self.hops)
     }

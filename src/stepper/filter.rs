@@ -241,7 +241,7 @@ fn passes(test: Test, entry: &Entry, log: &EventLog) -> bool {
         _ => entry.request().map(|id| log.request(id)).is_some_and(|record| {
             let delivery = match *entry {
                 Entry::Redirect { position, .. } => &log.redirect(position).to,
-                Entry::End(_) => record.last_delivery(&log.redirects),
+                Entry::End(_) => log.outages.last_delivery(record, &log.redirects),
                 _ => &record.stream.delivery,
             };
             request_passes(test, record, delivery, log)

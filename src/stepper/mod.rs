@@ -5,6 +5,7 @@ mod debugger;
 mod diff;
 mod explanation;
 mod filter;
+mod incidents;
 pub(crate) mod plain;
 mod replay;
 pub(crate) mod screen;

@@ -6,11 +6,12 @@ use foldhash::fast::FixedState;
 
 use crate::metrics::{Collector, Metrics};
 use crate::model::{
-    Asked, Bytes, Departure, Download, Event, FetchStep, Fetching, Outcome, Placed, Rank, Redirect,
-    Served, ServerId, Stream, Time, Version, VideoId,
+    Asked, Bytes, Departure, Disruption, Download, Event, FetchStep, Fetching, Interruption,
+    Network, Outcome, Placed, Rank, Redirect, Served, ServerId, Stream, Time, Version, VideoId,
+    World,
 };
 use crate::policy::eviction::reorders_only_on_use;
-use crate::trace::{Change, Entry, EventLog, RequestRecord, begins_fetch};
+use crate::trace::{Change, Entry, EventLog, InterruptionRecord, RequestRecord, begins_fetch};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct HeldCopy {
@@ -48,6 +49,8 @@ pub(super) struct ReplayState {
     /// By the id of their request. Under playback they are the fetches, and name a transcoder only
     /// until it is done.
     streams: BTreeMap<u32, Stream>,
+    /// Its network follows the outages. Clones share it until one changes it.
+    world: World,
     collector: Collector,
 }
 
@@ -59,6 +62,7 @@ impl ReplayState {
             time: Time::ZERO,
             caches,
             streams: BTreeMap::new(),
+            world: log.world.clone(),
             collector: match &log.header.playback {
                 Some(playback) => Collector::of_playback(&log.world, playback.transcode_speed),
                 None => Collector::new(&log.world),
@@ -69,7 +73,10 @@ impl ReplayState {
     /// About how many records a clone copies.
     pub fn weight(&self, log: &EventLog) -> usize {
         const PER_SERVER: usize = 100;
+        // After an outage, a clone has routes of its own.
+        let routes = if log.outages.incidents.is_empty() { 0 } else { self.caches.len().pow(2) };
         self.caches.iter().map(|cache| cache.len() + PER_SERVER).sum::<usize>()
+            + routes
             + 3 * self.streams.len()
             + log.world.network().links.len()
     }
@@ -78,7 +85,7 @@ impl ReplayState {
     pub fn advance(&mut self, log: &EventLog) {
         let (time, entry) = log.events[self.position];
         (self.position, self.time) = (self.position + 1, time);
-        let mut fold = |event: &Event<'_>| self.collector.fold(time, event, &log.world);
+        let mut fold = |event: &Event<'_>| self.collector.fold(time, event, &self.world);
         match entry {
             Entry::Request(id) => {
                 let record = log.request(id);
@@ -131,7 +138,14 @@ impl ReplayState {
             Entry::Redirect { id, position } => {
                 if let Some(stream) = self.streams.get_mut(&id) {
                     let from = std::mem::replace(&mut stream.delivery, log.redirect(position).to);
-                    fold(&Event::Redirect(Redirect { stream, from }));
+                    if let Some(links) = log.redirect_path(position) {
+                        self.world.network_mut().pin_to(links.to_vec(), &mut stream.delivery);
+                    }
+                    self.collector.fold(
+                        time,
+                        &Event::Redirect(Redirect { stream, from }),
+                        &self.world,
+                    );
                 }
             }
             Entry::End(id) => {
@@ -170,8 +184,44 @@ impl ReplayState {
                     false => cache.remove(&key),
                 };
             }
+            Entry::Disrupt(position) => self.disrupt(log.incident(position).disruption, true),
+            Entry::Restore(position) => self.disrupt(log.incident(position).disruption, false),
+            Entry::Interrupt { id, position } => {
+                let InterruptionRecord { loss, unmoved, .. } = *log.interruption(position);
+                let session = log.segment(id).map(|it| &log.session(it.session).session);
+                if let Some(stream) = &self.streams.remove(&id) {
+                    fold(&Event::Interrupt(Interruption { stream, session, unmoved, loss }));
+                }
+            }
+            Entry::Resume { id, position } => {
+                if let Some(anew) = log.rescheduled(log.interruption(position)) {
+                    let stream =
+                        Stream { delivery: anew.stream.delivery, ..log.request(id).stream };
+                    fold(&Event::Resume(Served { stream: &stream, ..served(anew) }));
+                    if stream.delivery.outcome != Outcome::Rejected {
+                        self.streams.insert(id, stream);
+                    }
+                }
+            }
             Entry::Simple { position, .. } => fold(&log.simple(position).event()),
         }
+    }
+
+    fn disrupt(&mut self, disruption: Disruption, begins: bool) {
+        if let Disruption::Cut { .. } = disruption {
+            let network = self.world.network_mut();
+            self.streams.values_mut().for_each(|it| network.pin(it.request.home, &mut it.delivery));
+        }
+        if disruption.is_outage() {
+            self.world.network_mut().disrupt(disruption, begins);
+        }
+        let event = if begins { Event::Disrupt(disruption) } else { Event::Restore(disruption) };
+        self.collector.fold(self.time, &event, &self.world);
+    }
+
+    /// As the outages so far have left it. Only it knows the links of the running streams.
+    pub fn network(&self) -> &Network {
+        self.world.network()
     }
 
     /// Notes that the request has read its copy.
@@ -198,6 +248,7 @@ impl ReplayState {
         }
     }
 
+    /// A failed server holds the copies that it will return with.
     pub fn holds(&self, server: ServerId, video: VideoId, version: Version) -> bool {
         self.find(server, video, version).is_some()
     }
@@ -293,7 +344,7 @@ fn asked(log: &EventLog, id: u32) -> Asked<'_> {
         served: served(log.request(id)),
         joins: segment.joins.map(u64::from),
         is_prefetch: segment.is_prefetch,
-        retries: None,
+        retries: segment.retries,
         buffered: segment.buffered,
     }
 }

@@ -10,8 +10,8 @@ use super::command::{Direction, Move};
 use crate::engine::{Listener, Remark};
 use crate::metrics::{Collector, Metrics};
 use crate::model::{
-    Delivery, Event, Outcome, Placed, Rank, Redirect, Request, ServerId, Stream, Time, Version,
-    VideoId, World,
+    Delivery, Event, Interruption, LinkId, Network, Outcome, PathId, Placed, Rank, Redirect,
+    Request, ServerId, Stream, Time, Version, VideoId, World,
 };
 use crate::policy::eviction::EVICTIONS;
 use crate::policy::{Eviction, Part, Policy, presets};
@@ -19,6 +19,7 @@ use crate::state::{CachedCopy, Slot, State};
 use crate::trace::{Change, CopyChange, Entry, EventLog};
 use crate::{Experiment, Scenario};
 
+type Described = (u64, String, Delivery, Vec<LinkId>, Time);
 type Copies = BTreeSet<(String, Version)>;
 type Values = BTreeMap<(ServerId, (String, Version)), f64>;
 
@@ -27,8 +28,10 @@ type Values = BTreeMap<(ServerId, (String, Version)), f64>;
 struct Snapshot {
     /// For each server: its copies, the bytes in use and its transcoder's load.
     servers: Vec<(Copies, u64, u64)>,
-    /// For each running stream: its request, what plays, how, and until when.
-    streams: Vec<(u64, String, Delivery, Time)>,
+    /// For each running stream: its request, what plays, how, over which links, and until when.
+    streams: Vec<Described>,
+    /// The servers that have failed.
+    failed: Vec<ServerId>,
     metrics: Metrics,
     /// Under a curator.
     values: Values,
@@ -39,15 +42,22 @@ fn named(world: &World, video: VideoId, version: Version) -> (String, Version) {
     (world.catalog().name(video).into_owned(), version)
 }
 
-fn described(world: &World, stream: &Stream) -> (u64, String, Delivery, Time) {
+fn described(world: &World, network: &Network, stream: &Stream) -> Described {
     let video = world.catalog().name(stream.video).into_owned();
-    (stream.request.id, video, stream.delivery, stream.ends)
+    let links = network.links_of(stream.request.home, &stream.delivery).collect();
+    // The engine and the replay each number the paths in their own order.
+    let delivery = Delivery { path: PathId::ROUTED, ..stream.delivery };
+    (stream.request.id, video, delivery, links, stream.ends)
+}
+
+fn failed(network: &Network) -> Vec<ServerId> {
+    network.servers().filter(|&server| network.has_failed(server)).collect()
 }
 
 /// Takes a snapshot of the engine after each event.
 #[derive(Default)]
 struct SnapshotListener {
-    running: Vec<Stream>,
+    running: BTreeMap<u64, Described>,
     collector: Option<Collector>,
     snapshots: Vec<Snapshot>,
     is_curated: bool,
@@ -56,6 +66,12 @@ struct SnapshotListener {
 }
 
 impl SnapshotListener {
+    fn open(&mut self, stream: &Stream, world: &World) {
+        if stream.delivery.outcome != Outcome::Rejected {
+            self.running.insert(stream.request.id, described(world, world.network(), stream));
+        }
+    }
+
     fn value(&mut self, copy: &Placed, world: &World) {
         let place = (copy.server, named(world, copy.video, copy.version));
         self.values.insert(place, copy.rank.unwrap().key);
@@ -67,19 +83,18 @@ impl Listener for SnapshotListener {
         let world = state.world();
         match event {
             Event::Request(served) => {
-                let is_served = served.stream.delivery.outcome != Outcome::Rejected;
-                self.running.extend(is_served.then_some(*served.stream));
+                self.open(served.stream, world);
                 self.prices = served.prices.to_vec();
             }
-            Event::Redirect(Redirect { stream, .. }) => {
-                let old = self.running.iter_mut().find(|old| old.request == stream.request);
-                *old.unwrap() = **stream;
-            }
+            Event::Resume(served) => self.open(served.stream, world),
+            Event::Redirect(Redirect { stream, .. }) => self.open(stream, world),
             Event::Store(copy) if self.is_curated => self.value(copy, world),
-            Event::Evict(copy) => {
+            Event::Evict(copy) | Event::Drop(copy) => {
                 self.values.remove(&(copy.server, named(world, copy.video, copy.version)));
             }
-            Event::End(ended) => self.running.retain(|stream| stream != *ended),
+            Event::End(stream) | Event::Interrupt(Interruption { stream, .. }) => {
+                self.running.remove(&stream.request.id).unwrap();
+            }
             _ => {}
         }
         let collector = self.collector.get_or_insert_with(|| Collector::new(world));
@@ -90,7 +105,8 @@ impl Listener for SnapshotListener {
         };
         self.snapshots.push(Snapshot {
             servers: world.network().servers().map(server).collect(),
-            streams: self.running.iter().map(|stream| described(world, stream)).collect(),
+            streams: self.running.values().cloned().collect(),
+            failed: failed(world.network()),
             metrics: collector.measured(time).metrics,
             values: self.values.clone(),
             prices: self.prices.clone(),
@@ -127,7 +143,8 @@ fn snapshot(debugger: &Debugger) -> Snapshot {
         values: values.collect(),
         prices: world.network().servers().filter_map(|server| debugger.price(server)).collect(),
         servers: world.network().servers().map(server).collect(),
-        streams: now.streams().map(|stream| described(world, stream)).collect(),
+        streams: now.streams().map(|stream| described(world, now.network(), stream)).collect(),
+        failed: failed(now.network()),
         metrics: now.metrics(),
     }
 }
@@ -264,17 +281,37 @@ fn find_visits_every_match_in_both_directions() {
     }
 }
 
+/// Random overlapping outages in the first `seconds`, on servers that are all linked. Some runs have none.
+fn outages(servers: u32, seconds: u32) -> impl Strategy<Value = String> {
+    let length = prop::option::weighted(0.85, 1..4_u32);
+    let event = (0..12_u32, length, 1..=servers, 0..servers + 3).prop_map(
+        move |(at, length, server, other)| {
+            let what = match other {
+                0 => format!("fail: '{server}', wipe: true"),
+                _ if other == server => format!("fail: '{server}'"),
+                _ if other > servers => format!("cut: ['{server}', origin]"),
+                _ => format!("cut: ['{server}', '{other}']"),
+            };
+            let length = length.map(|length| format!(", for: {} s", length * seconds / 12));
+            format!("{{at: {} s{}, {what}}}", at * seconds / 12, length.unwrap_or_default())
+        },
+    );
+    let events = prop_oneof![1 => Just(Vec::new()), 2 => prop::collection::vec(event, 1..10)];
+    events.prop_map(|events| format!("[{}]", events.join(", ")))
+}
+
 prop_compose! {
     fn scenario()(
         seed in 0..1000_u32,
-        servers in 1..4,
+        (servers, events) in (1..4_u32).prop_flat_map(|servers| (Just(servers), outages(servers, 720 / servers))),
         storage in 5..40,
         transcoder in prop::sample::select(vec!["none", "unlimited", "2 streams", "3 Mbps"]),
         capacity in prop::sample::select(vec!["unlimited", "6 Mbps"]),
         redraw in prop::sample::select(vec!["null", "5 min"]),
         policy in prop_oneof![
             3 => prop::sample::select(presets::all().map(|preset| preset.name).collect::<Vec<_>>()),
-            1 => Just("jccp-optimal"),
+            2 => Just("jccp-optimal"),
+            1 => Just("{name: mine, like: jccp, store: path, admit: 2}"),
             1 => Just("priced"),
         ],
     ) -> String {
@@ -289,6 +326,7 @@ network:
   peer: {{latency: 5..90 ms, rate: 9 Mbps, capacity: {capacity}}}
   origin: {{latency: 50..100 ms, rate: 9 Mbps, capacity: {capacity}}}
 workload: {{rate: 6/min, requests: 80, warmup: 15, popularity: {{zipf: 0.7, redraw: {redraw}}}}}
+events: {events}
 policies: [{policy}]")
     }
 }
@@ -296,6 +334,7 @@ policies: [{policy}]")
 prop_compose! {
     fn played_scenario()(
         seed in 0..1000_u32,
+        events in outages(2, 48),
         live in prop::sample::select(vec!["", ", live: 0", ", live: 2"]),
         policy in prop::sample::select(vec!["like: jccp, prefetch: 1", "like: lcd, admit: 2", "like: priced"]),
     ) -> String {
@@ -305,6 +344,7 @@ catalog: {{videos: 2, duration: 8..20 s, bitrates: [1 Mbps, 2 Mbps]}}
 network: {{servers: 2, storage: 40%, transcoder: 2 Mbps, origin: {{capacity: 2 Mbps}}}}
 playback: {{patience: 3 s, abr: fixed{live}}}
 workload: {{rate: 9/min, requests: 12, warmup: 2, popularity: {{zipf: 0.7}}}}
+events: {events}
 policies: [{{name: mine, {policy}}}]")
     }
 }

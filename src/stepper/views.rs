@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::Debugger;
 use super::replay::{HeldCopy, Order};
-use crate::model::{Bytes, Delivery, FetchStep, ServerId, Stream, Time, Version, VideoId};
+use super::{Debugger, incidents};
+use crate::model::{Bytes, Delivery, FetchStep, Retry, ServerId, Stream, Time, Version, VideoId};
 use crate::text::{counted, grouped, printable, rounded};
-use crate::trace::{Entry, EventLog, RedirectRecord, Simple};
+use crate::trace::{Entry, EventLog, RedirectRecord, RequestRecord, Simple};
 
 /// A simulated time, to the millisecond.
 pub(super) fn seconds(time: f64) -> String {
@@ -64,14 +64,16 @@ pub(super) fn event(log: &EventLog, position: usize) -> String {
             let asked = copy_name(log, request.video, request.version);
             let segment = log.segment(id);
             let session = segment.map(|segment| format!(", session {}", grouped(segment.session)));
+            let number = grouped(id);
+            let name = match segment.map(|segment| (segment.is_prefetch, segment.retries)) {
+                Some((_, Some(Retry::Interrupted(earlier) | Retry::Stranded(earlier)))) => {
+                    format!("retry {number} of {}", grouped(earlier))
+                }
+                Some((true, _)) => format!("prefetch {number}"),
+                _ => format!("request {number}"),
+            };
             format!(
-                "{} {} {}{}: {asked} at {}{}",
-                if segment.is_some_and(|segment| segment.is_prefetch) {
-                    "prefetch"
-                } else {
-                    "request"
-                },
-                grouped(id),
+                "{name} {}{}: {asked} at {}{}",
                 delivery.outcome,
                 marks.into_iter().flatten().collect::<String>(),
                 log.server_name(request.home),
@@ -103,6 +105,23 @@ pub(super) fn event(log: &EventLog, position: usize) -> String {
                 format!("{}{}", delivery.outcome, peer.unwrap_or_default())
             });
             format!("redirect {}: {from} → {to}", grouped(id))
+        }
+        Entry::Disrupt(incident) => incidents::beginning(log, incident),
+        Entry::Restore(incident) => incidents::ending(log, incident, position),
+        Entry::Interrupt { id, position } => {
+            let noun = if log.is_playback() { "fetch" } else { "request" };
+            let lost = incidents::lost(log, log.interruption(position).loss);
+            format!("{noun} {} is interrupted: it lost {lost}", grouped(id))
+        }
+        Entry::Resume { id, position } => {
+            let interruption = log.interruption(position);
+            match log.rescheduled(interruption).filter(|_| !log.is_dropped(interruption)) {
+                Some(RequestRecord { stream: Stream { request, delivery, .. }, .. }) => {
+                    let peer = peer(log, delivery, request.home).unwrap_or_default();
+                    format!("request {} resumes: {}{peer}", grouped(id), delivery.outcome)
+                }
+                None => format!("request {} is dropped", grouped(id)),
+            }
         }
         Entry::Simple { position, .. } => sentence(log.simple(position), log),
     };

@@ -6,6 +6,7 @@ use super::annotations::Annotations;
 use super::format::{Fault, Line};
 use super::log::{Details, Entry, EventLog, RequestRecord};
 use super::names::Names;
+use super::outages::OutageLog;
 use super::playback::PlaybackLog;
 use super::{Header, RedirectRecord, kinds};
 use crate::error::{Error, Result};
@@ -14,7 +15,13 @@ use crate::model::{Network, Rank, Time, World};
 
 pub(super) struct Builder {
     header: Header,
+    /// As the events so far have left it.
     pub network: Network,
+    /// As it was before the first of them.
+    pub intact: Option<Network>,
+    pub outages: OutageLog,
+    /// The positions of the incidents under way.
+    pub ongoing: Vec<u32>,
     pub names: Names,
     pub events: Vec<(Time, Entry)>,
     pub requests: Vec<RequestRecord>,
@@ -47,6 +54,9 @@ impl Builder {
             names: Names::new(&header, servers, stations),
             header,
             network,
+            intact: None,
+            outages: OutageLog::default(),
+            ongoing: Vec::new(),
             events: Vec::new(),
             requests: Vec::new(),
             redirects: Vec::new(),
@@ -91,7 +101,8 @@ impl Builder {
         let catalog = self.names.into_catalog(&self.header.catalog);
         EventLog {
             header: self.header,
-            world: World::new(Arc::new(catalog), self.network),
+            world: World::new(Arc::new(catalog), self.intact.unwrap_or(self.network)),
+            outages: self.outages,
             events: self.events,
             requests: self.requests,
             redirects: self.redirects,

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::annotations::Annotations;
+use super::outages::{OutageLog, Sequel};
 use super::playback::PlaybackLog;
 use super::{Header, Kind, RedirectRecord, Simple};
 use crate::model::{
@@ -41,7 +42,7 @@ pub(crate) struct CopyChange {
     pub server: ServerId,
     pub video: VideoId,
     pub version: Version,
-    /// The id of the request that caused it, or 0 for a plan's.
+    /// The id of the request that caused it, or 0 for a plan's or a wipe's.
     pub(super) cause: u32,
     /// A position in the log's ranks, or beyond them.
     pub(super) rank: u32,
@@ -75,6 +76,19 @@ pub(crate) enum Entry {
     Arrive(u32),
     /// By the session's number.
     Leave(u32),
+    /// By its position among the incidents.
+    Disrupt(u32),
+    Restore(u32),
+    /// `position` is among the interruptions.
+    Interrupt {
+        id: u32,
+        position: u32,
+    },
+    /// What followed that interruption.
+    Resume {
+        id: u32,
+        position: u32,
+    },
     /// Any other kind: see [`EventLog::simple`]. `request` is 0 if it belongs to none.
     Simple {
         kind: Kind,
@@ -98,6 +112,10 @@ impl Entry {
             Self::Fetch { .. } => Kind::Fetch,
             Self::Arrive(_) => Kind::Arrive,
             Self::Leave(_) => Kind::Leave,
+            Self::Disrupt(_) => Kind::Disrupt,
+            Self::Restore(_) => Kind::Restore,
+            Self::Interrupt { .. } => Kind::Interrupt,
+            Self::Resume { .. } => Kind::Resume,
             Self::Simple { kind, .. } => kind,
         }
     }
@@ -107,7 +125,8 @@ impl Entry {
         match *self {
             Self::Request(id) | Self::End(id) | Self::Redirect { id, .. } => Some(id),
             Self::Segment(id) | Self::Fetch { id, .. } | Self::Arrive(id) => Some(id),
-            Self::Session(_) | Self::Leave(_) => None,
+            Self::Interrupt { id, .. } | Self::Resume { id, .. } => Some(id),
+            Self::Session(_) | Self::Leave(_) | Self::Disrupt(_) | Self::Restore(_) => None,
             Self::Copy(copy) => copy.cause(),
             Self::Simple { request, .. } => Some(request).filter(|&id| id > 0),
         }
@@ -149,12 +168,14 @@ pub(crate) struct EventLog {
     pub header: Header,
     /// Its catalog has the videos that the trace names, and the sizes of the versions that it shows.
     /// Under playback the sizes are those of segments, so names come from [`Self::video_name`].
+    /// Its network is the one before any outage.
     pub world: World,
     pub events: Vec<(Time, Entry)>,
     pub requests: Vec<RequestRecord>,
     pub redirects: Vec<RedirectRecord>,
     pub annotations: Annotations,
     pub playback: PlaybackLog,
+    pub outages: OutageLog,
     /// False if it is cut off before its last request, or under playback before all has ended.
     pub is_complete: bool,
     pub warnings: Vec<String>,
@@ -204,8 +225,15 @@ impl EventLog {
         &self,
         record: &RequestRecord,
     ) -> impl Iterator<Item = (&OptionRecord, Option<Time>)> {
-        let charges = self.annotations.charges.of(record.stream.request.id as u32).iter().copied();
-        self.options(record).iter().zip(charges.chain(std::iter::repeat(None)))
+        let sequel = match self.events[record.event as usize].1 {
+            Entry::Resume { position, .. } => self.interruption(position).sequel.as_ref(),
+            _ => None,
+        };
+        let charges = match sequel {
+            Some(Sequel::Resumed(_, charges)) => charges,
+            _ => self.annotations.charges.of(record.stream.request.id as u32),
+        };
+        self.options(record).iter().zip(charges.iter().copied().chain(std::iter::repeat(None)))
     }
 
     /// Whether a curator decided what is stored, so that a rank's key is a value.

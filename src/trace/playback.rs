@@ -6,7 +6,9 @@ use std::ops::Range;
 use indexmap::IndexSet;
 
 use super::{Entry, EventLog, Kind};
-use crate::model::{Cause, FetchStep, Outcome, Session, StationId, Stream, Time, VideoId, Viewing};
+use crate::model::{
+    Cause, FetchStep, Outcome, Retry, Session, StationId, Stream, Time, VideoId, Viewing,
+};
 
 /// Each with its name in a trace.
 pub(crate) const FETCH_STEPS: [(FetchStep, &str); 5] = [
@@ -70,6 +72,7 @@ pub(crate) struct SegmentRecord {
     pub index: u32,
     pub joins: Option<u32>,
     pub is_prefetch: bool,
+    pub retries: Option<Retry>,
     pub buffered: Time,
     /// By step of its own fetch: when it was taken, or never.
     pub(super) steps: [Time; FETCH_STEPS.len()],
@@ -79,6 +82,11 @@ pub(crate) struct SegmentRecord {
 }
 
 impl SegmentRecord {
+    /// Whether a player asked for it: it is neither a prefetch nor a retry.
+    pub fn is_asked(&self) -> bool {
+        !self.is_prefetch && self.retries.is_none()
+    }
+
     pub fn time_of(&self, step: FetchStep) -> Option<Time> {
         Some(self.steps[step as usize]).filter(|&time| time != Time::NEVER)
     }

@@ -12,7 +12,7 @@ use crate::state::State;
 
 #[derive(Default)]
 pub(super) struct Recorder {
-    /// The last request or fetch, until a new period brings a plan's changes.
+    /// The last request or fetch, until a period or an event brings the changes of a plan or a wipe.
     cause: Option<u64>,
     line: Vec<u8>,
 }
@@ -54,7 +54,7 @@ impl Listener for Recorder {
         match event {
             Event::Request(served) => self.cause = Some(served.stream.request.id),
             Event::Fetch(fetching) => self.cause = Some(fetching.stream.request.id),
-            Event::Period(_) => self.cause = None,
+            Event::Period(_) | Event::Disrupt(_) | Event::Restore(_) => self.cause = None,
             _ => {}
         }
         self.record(time, state.world(), |context, writer| Kind::write(event, context, writer));

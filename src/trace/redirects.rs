@@ -30,7 +30,7 @@ impl RequestRecord {
     }
 
     /// After all of `redirects`.
-    pub fn last_delivery<'a>(&'a self, redirects: &'a [RedirectRecord]) -> &'a Delivery {
+    pub(super) fn last_delivery<'a>(&'a self, redirects: &'a [RedirectRecord]) -> &'a Delivery {
         redirects.get(self.last_redirect as usize).map_or(&self.stream.delivery, |last| &last.to)
     }
 }
@@ -46,8 +46,11 @@ impl EventLog {
         std::iter::successors(at(record.last_redirect), move |later| at(later.earlier))
     }
 
-    pub fn redirects_making_room(&self, id: u32) -> impl Iterator<Item = &RedirectRecord> {
-        let record = self.request(id);
+    pub fn redirects_making_room(
+        &self,
+        record: &RequestRecord,
+    ) -> impl Iterator<Item = &RedirectRecord> {
+        let id = record.stream.request.id as u32;
         let change = last_change(&self.events[..record.event as usize], record.stream.request.time);
         positions(change)
             .map(|position| &self.redirects[position])
@@ -83,8 +86,9 @@ pub(super) fn trigger_after(
     }
 }
 
-/// Marks the redirects at the end of `events` that made room for the request which comes next.
+/// Marks the redirects at the end of `events` that made room for request `id`, which is decided next.
 pub(super) fn claim_for_arrival(
+    id: u32,
     events: &[(Time, Entry)],
     time: Time,
     requests: &[RequestRecord],
@@ -105,7 +109,7 @@ pub(super) fn claim_for_arrival(
         requests[id as usize - 1].stream.bitrate.0 as f64 * added
     };
     if !is_disputed || positions(change).map(added_cost).sum::<f64>() >= 0.0 {
-        let trigger = Some(Trigger::Arrival(requests.len() as u32 + 1));
+        let trigger = Some(Trigger::Arrival(id));
         positions(change).for_each(|position| redirects[position].trigger = trigger);
     }
 }

@@ -41,9 +41,9 @@ struct Change {
     b: Experience,
 }
 
-/// The players' own requests, without the prefetches.
+/// The players' own requests, without prefetches and retries.
 fn asked(log: &EventLog) -> impl Iterator<Item = (&RequestRecord, &SegmentRecord)> {
-    log.requests.iter().zip(&log.playback.segments).filter(|(_, segment)| !segment.is_prefetch)
+    log.requests.iter().zip(&log.playback.segments).filter(|(_, segment)| segment.is_asked())
 }
 
 /// One viewer's request for one segment in each run, in the order of the first.

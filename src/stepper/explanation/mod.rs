@@ -122,7 +122,7 @@ impl Explanation {
             offers: (log.annotations.offers.of(id).iter())
                 .map(|(video, offer)| arrival.option(*video, offer, None))
                 .collect(),
-            made_room: log.redirects_making_room(id).map(moved).collect(),
+            made_room: log.redirects_making_room(record).map(moved).collect(),
             redirects,
             verdict: log.verdict(id).cloned(),
             value_unit: log.header.parts.value_unit(),

@@ -178,7 +178,7 @@ impl Arrival<'_> {
     }
 
     fn full_link(&self, link: LinkId, moved: Bitrate) -> (String, Vec<Holder>) {
-        let network = self.log.world.network();
+        let network = self.before.network();
         let on_link = |stream: &Stream| {
             let (_, bitrate) = network
                 .demands(&stream.request, stream.bitrate, &stream.delivery)

@@ -21,7 +21,7 @@ pub(crate) struct SessionExplanation {
     /// `None` if the trace is cut off before the viewer leaves.
     viewing: Option<Experience>,
     left_s: Option<f64>,
-    /// The player's requests, without the prefetches.
+    /// The player's requests, without prefetches and retries.
     segments: Vec<AskedSegment>,
     waits: Vec<Wait>,
     /// Each version's bitrate, where the trace tells it.
@@ -102,7 +102,7 @@ impl SessionExplanation {
             .collect();
         let mut segments = Vec::new();
         for (request, segment) in log.requests.iter().zip(&log.playback.segments) {
-            if segment.session == number && !segment.is_prefetch {
+            if segment.session == number && segment.is_asked() {
                 let stream = &request.stream;
                 ladder[stream.request.version.index()] = Some(stream.bitrate);
                 segments.push(AskedSegment::of(stream, segment));

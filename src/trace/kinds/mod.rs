@@ -6,6 +6,8 @@
 mod copy;
 mod curator;
 mod delivery;
+mod incident;
+mod interruption;
 mod option;
 mod request;
 mod segment;
@@ -16,6 +18,8 @@ mod table;
 pub(super) use curator::write_remark;
 
 use self::copy::CopyLine;
+use self::incident::IncidentLine;
+use self::interruption::{InterruptLine, ResumeLine};
 use self::request::RequestLine;
 use self::segment::{FetchLine, SegmentLine};
 use self::session::{ArriveLine, LeaveLine, SessionLine};
@@ -45,6 +49,10 @@ table::kinds! {
     "handover" => Handover { session: u64, from: StationId, to: StationId }
         is (Event::Handover { session, from, to });
     "leave" => Leave(LeaveLine<'_>);
+    "disrupt" => Disrupt(IncidentLine<'_>);
+    "restore" => Restore(IncidentLine<'_>);
+    "interrupt" => Interrupt(InterruptLine<'_>);
+    "resume" => Resume(ResumeLine<'_>);
 }
 
 /// What a line may need beyond its own event.

@@ -107,7 +107,13 @@ impl<'a> RequestLine<'a> {
         builder.names.set_genres(self.video, self.genres.as_deref().unwrap_or_default())?;
         let stream = self.stream(id, time, &builder.network)?;
         builder.names.set_size(stream.video, self.version, self.bytes);
-        claim_for_arrival(&builder.events, time, &builder.requests, &mut builder.redirects);
+        claim_for_arrival(
+            id as u32,
+            &builder.events,
+            time,
+            &builder.requests,
+            &mut builder.redirects,
+        );
         let decision = Decision {
             stream,
             origin_delay: self.origin_delay_s.0,
@@ -171,8 +177,15 @@ pub(super) struct Decision<'a> {
 impl Decision<'_> {
     #[inline]
     pub(super) fn add_to(self, builder: &mut Builder) -> Result<()> {
+        self.annotate(builder, &self.stream.request)?;
+        let record = self.record(builder)?;
+        builder.requests.push(record);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn record(self, builder: &mut Builder) -> Result<RequestRecord> {
         let Self { stream, origin_delay, blocked, .. } = self;
-        self.annotate(builder, &stream.request)?;
         let rank = builder.keep_rank(self.rank);
         let details = &mut builder.details;
         let first_option = details.options.len() as u32;
@@ -183,7 +196,7 @@ impl Decision<'_> {
         }
         details.declined.extend(self.declined);
         let event = builder.events.len() as u32;
-        builder.requests.push(RequestRecord {
+        Ok(RequestRecord {
             stream,
             origin_delay,
             blocked,
@@ -194,8 +207,7 @@ impl Decision<'_> {
             last_redirect: u32::MAX,
             options: first_option..details.options.len() as u32,
             declined: first_declined..details.declined.len() as u32,
-        });
-        Ok(())
+        })
     }
 
     /// Keeps what only some policies say.

@@ -1,20 +1,22 @@
 //! The lines of a request for a segment, and of the steps of its fetch.
 
 use super::delivery::DeliveryFields;
+use super::interruption::unanswered;
 use super::option::OptionLine;
 use super::request::{Decision, unless_empty};
 use super::session::watching;
 use super::{Context, Kind};
 use crate::error::{Error, Result};
 use crate::model::{
-    Asked, Bitrate, Bytes, FetchStep, Fetching, Outcome, Rank, Request, ServerId, StationId,
+    Asked, Bitrate, Bytes, FetchStep, Fetching, Outcome, Rank, Request, Retry, ServerId, StationId,
     Stream, Time, Version, VideoId,
 };
 use crate::text::quoted;
-use crate::trace::Entry;
 use crate::trace::builder::{Builder, ensure};
 use crate::trace::format::{Derived, Millis, OrNull, RequestId, Text, not_null, object};
+use crate::trace::outages::Sequel;
 use crate::trace::playback::{FETCH_STEPS, SegmentRecord, begins_fetch};
+use crate::trace::{Entry, isolates};
 
 object! {
     pub(super) struct SegmentLine<'a> {
@@ -30,6 +32,10 @@ object! {
         source_version: OrNull<Version>,
         transcoder: Derived<ServerId>,
         joins: Option<RequestId>,
+        /// The request that it tries again.
+        retries: Option<RequestId>,
+        /// With `retries`: whether that one was waiting for a way, and was not interrupted just now.
+        stranded: Option<bool>,
         prefetch: bool,
         counted: Derived<bool>,
         blocked: bool,
@@ -69,6 +75,10 @@ impl SegmentLine<'_> {
             source_version: OrNull(delivery.source.and(Some(delivery.source_version))),
             transcoder: Derived(delivery.transcoder),
             joins: asked.joins.map(RequestId),
+            retries: asked
+                .retries
+                .map(|(Retry::Interrupted(id) | Retry::Stranded(id))| RequestId(id)),
+            stranded: asked.retries.map(|retry| matches!(retry, Retry::Stranded(_))),
             prefetch: asked.is_prefetch,
             counted: Derived(Some(request.counted)),
             blocked: served.blocked,
@@ -90,14 +100,17 @@ impl SegmentLine<'_> {
     pub(super) fn add_to(self, builder: &mut Builder, _: Kind, time: Time) -> Result<Entry> {
         let id = builder.names.requests + 1;
         ensure(self.id == id, "a request is missing or out of order")?;
-        let record = watching(builder, self.session)?;
-        ensure(record.session.video == self.video, "its session watches another video")?;
-        if !self.prefetch {
-            let was_open = record.open.replace(id as u32);
-            ensure(was_open.is_none(), "its player has a request open already")?;
+        let retries = self.retries.map(|RequestId(earlier)| match self.stranded {
+            Some(true) => Retry::Stranded(earlier),
+            _ => Retry::Interrupted(earlier),
+        });
+        self.claim(builder, retries)?;
+        let session = builder.playback.sessions[self.session as usize - 1].session;
+        ensure(session.video == self.video, "its session watches another video")?;
+        let stream = self.stream(builder, time, session.counted)?;
+        if self.outcome == Outcome::Rejected {
+            note_barriers(builder, &stream.request);
         }
-        let counted = record.session.counted;
-        let stream = self.stream(builder, time, counted)?;
         let joins = self.joins.map(|id| id.0 as u32);
         let is_fetch = |id: u32| {
             let other = builder.requests.get((id as usize).wrapping_sub(1));
@@ -114,6 +127,7 @@ impl SegmentLine<'_> {
             index: self.segment as u32 - 1,
             joins,
             is_prefetch: self.prefetch,
+            retries,
             buffered: self.buffered_s,
             steps: [Time::NEVER; FETCH_STEPS.len()],
             last_byte: None,
@@ -130,6 +144,30 @@ impl SegmentLine<'_> {
             declined: &[],
         };
         decision.add_to(builder).map(|()| Entry::Segment(id as u32))
+    }
+
+    /// Ties it to its session, and to the request that it tries again.
+    fn claim(&self, builder: &mut Builder, retries: Option<Retry>) -> Result<()> {
+        let id = self.id as u32;
+        match retries {
+            // The viewer whose request began the fetch may have left.
+            Some(Retry::Interrupted(earlier)) => {
+                let position = unanswered(builder, earlier)?;
+                let session = builder.playback.segments[earlier as usize - 1].session;
+                builder.outages.interruptions[position].sequel = Some(Sequel::Retried(id));
+                ensure(u64::from(session) == self.session, "it retries a fetch of another session")
+            }
+            Some(Retry::Stranded(earlier)) => {
+                let open = watching(builder, self.session)?.open;
+                builder.outages.stranded.entry(earlier as u32).or_default().push(id);
+                ensure(open.map(u64::from) == Some(earlier), "its player has no such request open")
+            }
+            None if self.prefetch => watching(builder, self.session).map(drop),
+            None => {
+                let was_open = watching(builder, self.session)?.open.replace(id);
+                ensure(was_open.is_none(), "its player has a request open already")
+            }
+        }
     }
 
     fn stream(&self, builder: &mut Builder, time: Time, counted: bool) -> Result<Stream> {
@@ -157,6 +195,27 @@ impl SegmentLine<'_> {
             delivery,
         })
     }
+}
+
+/// Keeps which cuts leave `request` without a way, since a log keeps no routes of the past.
+fn note_barriers(builder: &mut Builder, request: &Request) {
+    let Builder { outages, ongoing, network, .. } = builder;
+    for &position in &*ongoing {
+        if isolates(outages.incidents[position as usize].disruption, request.home, network) {
+            outages.barriers.entry(request.id as u32).or_default().push(position);
+        }
+    }
+}
+
+/// The position among the requests of one whose fetch is under way.
+pub(super) fn under_way(builder: &Builder, id: u64) -> Result<usize> {
+    let index = (id as usize).wrapping_sub(1);
+    let is_under_way = builder.playback.segments.get(index).is_some_and(|segment| {
+        begins_fetch(&builder.requests[index].stream)
+            && segment.last_byte.is_none()
+            && builder.outages.latest(id as u32).is_none()
+    });
+    ensure(is_under_way, "no such fetch is under way").map(|()| index)
 }
 
 object! {
@@ -192,12 +251,9 @@ impl FetchLine<'_> {
             .into_iter()
             .find(|(_, name)| *name == &*self.step)
             .ok_or_else(|| Error::bad_input(format!("unknown step {}", quoted(&self.step))))?;
-        let index = (self.id as usize).wrapping_sub(1);
-        let (record, segment) = (builder.requests.get(index))
-            .zip(builder.playback.segments.get_mut(index))
-            .filter(|(record, segment)| begins_fetch(&record.stream) && segment.last_byte.is_none())
-            .ok_or_else(|| Error::bad_input("no such fetch is under way"))?;
-        let delivery = &record.stream.delivery;
+        let index = under_way(builder, self.id)?;
+        let segment = &mut builder.playback.segments[index];
+        let delivery = &builder.requests[index].stream.delivery;
         let is_taken = |step| segment.time_of(step).is_some();
         let is_possible = match step {
             FetchStep::TranscodeStart => delivery.transcoder.is_some(),

@@ -103,6 +103,7 @@ impl CauseLine<'_> {
         let possible = [
             Some(Cause::Radio),
             Some(Cause::LiveEdge),
+            Some(Cause::Outage),
             link.map(|link| Cause::Link(LinkId::new(link - 1))),
             self.transcoder.map(Cause::Transcoder),
             self.fetch.filter(|id| id.0 > 0).map(|id| Cause::Fetch(id.0, self.transcoder)),

@@ -3,14 +3,16 @@
 use super::delivery::DeliveryFields;
 use super::{Context, Kind};
 use crate::error::Result;
-use crate::model::{Bitrate, Bytes, Outcome, Redirect, ServerId, Stream, Time, Version};
+use crate::model::{
+    Bitrate, Bytes, LinkId, Outcome, PathId, Redirect, Request, ServerId, Stream, Time, Version,
+};
 use crate::trace::builder::{Builder, ensure};
-use crate::trace::format::{Derived, OrNull, object};
+use crate::trace::format::{Derived, OrNull, not_null, object};
 use crate::trace::redirects::trigger_after;
 use crate::trace::{Entry, RedirectRecord};
 
 /// The position among the requests of one whose stream is running.
-fn running(builder: &Builder, id: u64) -> Result<usize> {
+pub(super) fn running(builder: &Builder, id: u64) -> Result<usize> {
     let index = (id as usize).wrapping_sub(1);
     ensure(builder.is_open.get(index) == Some(&true), "no such stream is running")?;
     Ok(index)
@@ -49,14 +51,18 @@ object! {
         moved_bytes: Bytes,
         moved_bps: Bitrate,
         cost: u64,
+        /// Their positions from 1, if it keeps to a route from before a cut began or ended.
+        #[serde(default, deserialize_with = "not_null")]
+        links: Option<Vec<usize>>,
         from_outcome: Derived<Outcome>,
         from_source: Derived<ServerId>,
     }
 }
 
 impl RedirectLine {
-    pub(super) fn of(Redirect { stream, from }: &Redirect<'_>, _: &Context<'_>) -> Self {
+    pub(super) fn of(Redirect { stream, from }: &Redirect<'_>, context: &Context<'_>) -> Self {
         let to = &stream.delivery;
+        let links = context.world.network().links_of(stream.request.home, to);
         Self {
             id: stream.request.id,
             outcome: to.outcome,
@@ -66,6 +72,8 @@ impl RedirectLine {
             moved_bytes: to.moved_bytes,
             moved_bps: to.moved_bitrate,
             cost: to.cost,
+            links: (to.path != PathId::ROUTED)
+                .then(|| links.map(|link| link.index() + 1).collect()),
             from_outcome: Derived(Some(from.outcome)),
             from_source: Derived(from.source),
         }
@@ -83,7 +91,15 @@ impl RedirectLine {
             moved_bps: self.moved_bps,
             cost: self.cost,
         };
-        let to = fields.resolve(&builder.network, stream.request.home, stream.request.version)?;
+        let Request { home, version, .. } = stream.request;
+        let link =
+            |number: usize| LinkId(u32::try_from(number.wrapping_sub(1)).unwrap_or(u32::MAX));
+        let links: Option<Vec<LinkId>> =
+            self.links.map(|links| links.into_iter().map(link).collect());
+        let to = match &links {
+            Some(links) => fields.resolve_over(links, &builder.network, home, version)?,
+            None => fields.resolve(&builder.network, home, version)?,
+        };
         ensure(
             to.outcome != Outcome::Rejected && !stream.is_recommended() && time < stream.ends,
             "the stream cannot be moved so",
@@ -93,12 +109,14 @@ impl RedirectLine {
         builder.redirects.push(RedirectRecord {
             time,
             id,
-            from: *record.last_delivery(&builder.redirects),
+            from: *builder.outages.last_delivery(record, &builder.redirects),
             to,
             trigger: trigger_after(&builder.events, time, &builder.redirects),
             earlier: record.last_redirect,
         });
         record.last_redirect = position;
+        builder.outages.resumed_as.remove(&id);
+        builder.outages.paths.extend(links.map(|links| (position, links)));
         Ok(Entry::Redirect { id, position })
     }
 }

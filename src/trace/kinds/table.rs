@@ -59,7 +59,7 @@ macro_rules! kinds {
                             object!(struct Fields { $($field: $type),* });
                             writer.write($name, &Fields { $($field: $field.into()),* })
                         })?
-                    )* _ => {} }
+                    )*}
                 }
 
                 fn read(

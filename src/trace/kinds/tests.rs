@@ -28,6 +28,8 @@ fn recorded_lines() -> Vec<String> {
     let samples = [
         include_str!("../../../tests/samples/trace-optimal.jsonl"),
         include_str!("../../../tests/samples/trace-priced.jsonl"),
+        include_str!("../../../tests/samples/trace-events.jsonl"),
+        include_str!("../../../tests/samples/trace-events-playback.jsonl"),
     ];
     let saved = samples.iter().flat_map(|trace| trace.split_inclusive('\n').skip(1));
     lines.concat().into_iter().chain(saved.map(str::to_owned)).collect()
@@ -54,7 +56,8 @@ fn is_scanned(text: &str) -> bool {
 fn the_scanner_reads_every_recorded_line_as_serde_does() {
     let lines = recorded_lines();
     let words = "genres declined offers played link period load drop rejected \
-        redirect assigned prices_ms charge_ms verdict value";
+        redirect assigned prices_ms charge_ms verdict value \
+        fail wipe cut restore interrupt resume links retries outage";
     for word in words.split(' ') {
         assert!(lines.iter().any(|line| line.contains(&format!("\"{word}\""))), "{word}");
     }
