@@ -1,7 +1,9 @@
 //! How much of a run an explanation needs.
 
+use std::collections::HashSet;
+
 use crate::engine::{Listener, Remark};
-use crate::model::{Event, FetchStep, Time};
+use crate::model::{Event, FetchStep, Outcome, Retry, Stream, Time};
 use crate::state::State;
 use crate::trace::begins_fetch;
 
@@ -19,15 +21,16 @@ pub(super) struct Until<'a> {
     subject: Option<Enough>,
     /// The session to wait for. That of a request is known once it is made.
     session: Option<u64>,
-    has_left: bool,
-    /// How many fetches are under way that began no later than the request.
-    fetches: u64,
+    /// Whether that session, or the stream of a whole video, is over.
+    is_over: bool,
+    /// The fetches under way that began no later than the request, and the retries of those.
+    fetches: HashSet<u64>,
 }
 
 impl<'a> Until<'a> {
     pub fn new(audience: &'a mut dyn Listener, subject: Option<Enough>) -> Self {
         let session = if let Some(Enough::Session(number)) = subject { Some(number) } else { None };
-        Self { audience, subject, session, has_left: false, fetches: 0 }
+        Self { audience, subject, session, is_over: false, fetches: HashSet::new() }
     }
 }
 
@@ -37,17 +40,26 @@ impl Listener for Until<'_> {
         match (event, self.subject) {
             (Event::Segment(asked), Some(Enough::Request(last))) => {
                 let stream = asked.served.stream;
-                self.fetches += u64::from(stream.request.id <= last && begins_fetch(stream));
+                let is_retry = matches!(asked.retries, Some(Retry::Interrupted(id)) if self.fetches.remove(&id));
+                if (stream.request.id <= last || is_retry) && begins_fetch(stream) {
+                    self.fetches.insert(stream.request.id);
+                }
                 if stream.request.id == last {
                     self.session = Some(asked.session.id);
                 }
             }
-            (Event::Fetch(fetch), Some(Enough::Request(last))) => {
-                let has_ended = fetch.step == FetchStep::LastByte;
-                self.fetches -= u64::from(has_ended && fetch.stream.request.id <= last);
+            (Event::Fetch(fetch), _) if fetch.step == FetchStep::LastByte => {
+                self.fetches.remove(&fetch.stream.request.id);
+            }
+            (Event::End(stream), Some(Enough::Request(last))) => {
+                self.is_over |= stream.request.id == last
+            }
+            (Event::Request(served) | Event::Resume(served), Some(Enough::Request(last))) => {
+                let Stream { request, delivery, .. } = served.stream;
+                self.is_over |= request.id == last && delivery.outcome == Outcome::Rejected;
             }
             (Event::Leave(departure), _) => {
-                self.has_left |= self.session == Some(departure.session.id)
+                self.is_over |= self.session == Some(departure.session.id)
             }
             _ => {}
         }
@@ -62,6 +74,6 @@ impl Listener for Until<'_> {
     }
 
     fn has_enough(&self) -> bool {
-        self.has_left && self.fetches == 0
+        self.is_over && self.fetches.is_empty()
     }
 }

@@ -78,7 +78,10 @@ impl Experiment {
         let point = self.point(job.point)?;
         let policy = &point.policies[job.policy];
         let mut simulation = Simulation::new(&point, policy, job.replication, interrupt::check)?;
-        if let (Some(Enough::Request(last)), None) = (enough, &point.workload.playback) {
+        // Later requests take the room that an interrupted stream would find.
+        if let (Some(Enough::Request(last)), None) = (enough, &point.workload.playback)
+            && point.workload.incidents.is_empty()
+        {
             simulation.stop_after(last);
         }
         let header =

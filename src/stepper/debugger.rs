@@ -84,11 +84,7 @@ impl Debugger {
     }
 
     pub fn explain(&self, id: u32) -> Explanation {
-        let log = &self.log;
-        let before = self.state_at(log.request(id).event as usize);
-        let commit = log.commit_of(id).filter(|_| log.is_playback() && log.is_curated());
-        let before_storing = commit.map(|event| self.state_at(event));
-        Explanation::of(log, [&before, before_storing.as_ref().unwrap_or(&before)], id)
+        Explanation::of(&self.log, id, |position| self.state_at(position))
     }
 
     pub fn explain_session(&self, number: u32) -> SessionExplanation {

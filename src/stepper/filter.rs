@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::command::{Direction, number};
 use super::no_sessions;
 use crate::error::{Error, Result};
-use crate::model::{Delivery, Outcome, ServerId, StationId, VideoId};
+use crate::model::{Delivery, Disruption, Outcome, ServerId, StationId, VideoId};
 use crate::text::{quoted, suggest};
 use crate::trace::{Entry, EventLog, Kind, RequestRecord, Subject};
 
@@ -23,7 +23,7 @@ pub(super) const KEYS: [&str; 12] = [
     "session",
     "segment",
 ];
-pub(super) const FLAGS: [&str; 9] = [
+pub(super) const FLAGS: [&str; 12] = [
     "blocked",
     "recommended",
     "redirected",
@@ -33,9 +33,12 @@ pub(super) const FLAGS: [&str; 9] = [
     "stalled",
     "abandoned",
     "prefetch",
+    "interrupted",
+    "dropped",
+    "retry",
 ];
 /// What each of [`FLAGS`] tests.
-const FLAG_TESTS: [Test; 9] = [
+const FLAG_TESTS: [Test; 12] = [
     Test::Blocked,
     Test::Recommended,
     Test::Redirected,
@@ -45,7 +48,12 @@ const FLAG_TESTS: [Test; 9] = [
     Test::Stalled,
     Test::Abandoned,
     Test::Prefetch,
+    Test::Interrupted,
+    Test::Dropped,
+    Test::Retry,
 ];
+/// What `event=` takes beside the kinds of lines: the beginnings of a scenario's events.
+const INCIDENTS: [&str; 3] = ["fail", "cut", "crowd"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Test {
@@ -71,13 +79,23 @@ enum Test {
     Stalled,
     Abandoned,
     Prefetch,
+    /// One of [`INCIDENTS`] begins.
+    Incident(&'static str),
+    Interrupted,
+    Dropped,
+    Retry,
 }
 
 impl Test {
     fn needs_playback(self) -> bool {
         matches!(
             self,
-            Self::Session(_) | Self::Segment(_) | Self::Stalled | Self::Abandoned | Self::Prefetch
+            Self::Session(_)
+                | Self::Segment(_)
+                | Self::Stalled
+                | Self::Abandoned
+                | Self::Prefetch
+                | Self::Retry
         )
     }
 }
@@ -121,7 +139,12 @@ fn test(key: &str, value: &str, log: &EventLog) -> Result<Test> {
     Ok(match KEYS[find("filter key", key, KEYS.iter())?] {
         "event" if value == Kind::Request.name() => Test::Event(log.request_kind()),
         "event" => {
-            Test::Event(Kind::ALL[find(key, value, Kind::ALL.iter().map(|kind| kind.name()))?])
+            let position =
+                find(key, value, Kind::ALL.iter().map(|kind| kind.name()).chain(INCIDENTS))?;
+            match Kind::ALL.get(position) {
+                Some(&kind) => Test::Event(kind),
+                None => Test::Incident(INCIDENTS[position - Kind::ALL.len()]),
+            }
         }
         "id" => Test::Id(number(value)?),
         "outcome" => {
@@ -164,7 +187,7 @@ impl Filter {
         if !log.is_playback() && terms.iter().any(|(test, _)| test.needs_playback()) {
             return Err(no_sessions());
         }
-        if !terms.iter().any(|(test, _)| matches!(test, Test::Event(_))) {
+        if !terms.iter().any(|(test, _)| matches!(test, Test::Event(_) | Test::Incident(_))) {
             terms.push((Test::Event(log.request_kind()), true));
         }
         // The kind of an event is the cheapest to test.
@@ -215,6 +238,18 @@ impl Direction {
 fn passes(test: Test, entry: &Entry, log: &EventLog) -> bool {
     match (test, entry) {
         (Test::Event(kind), _) => entry.kind() == kind,
+        (_, &(Entry::Disrupt(position) | Entry::Restore(position))) => {
+            let disruption = log.incident(position).disruption;
+            match test {
+                Test::Incident(name) => entry.kind() == Kind::Disrupt && disruption.name() == name,
+                Test::Server(server) => disruption.servers().any(|it| it == server),
+                Test::Video(video) => disruption == Disruption::Crowd { video },
+                _ => false,
+            }
+        }
+        (Test::Dropped, &(Entry::Interrupt { position, .. } | Entry::Resume { position, .. })) => {
+            log.is_dropped(log.interruption(position))
+        }
         (Test::Server(server), Entry::Copy(copy)) => copy.server == server,
         (Test::Video(video), Entry::Copy(copy)) => log.whole(copy.video) == video,
         (Test::Segment(number), Entry::Copy(copy)) => is_segment(copy.video, number, log),
@@ -241,6 +276,10 @@ fn passes(test: Test, entry: &Entry, log: &EventLog) -> bool {
         _ => entry.request().map(|id| log.request(id)).is_some_and(|record| {
             let delivery = match *entry {
                 Entry::Redirect { position, .. } => &log.redirect(position).to,
+                Entry::Interrupt { position, .. } => &log.interruption(position).from,
+                Entry::Resume { position, .. } => {
+                    &log.rescheduled(log.interruption(position)).unwrap_or(record).stream.delivery
+                }
                 Entry::End(_) => log.outages.last_delivery(record, &log.redirects),
                 _ => &record.stream.delivery,
             };
@@ -285,7 +324,10 @@ fn request_passes(test: Test, record: &RequestRecord, delivery: &Delivery, log: 
         Test::Session(_) | Test::Abandoned => {
             log.segment(id).is_some_and(|segment| session_passes(test, segment.session, log))
         }
-        Test::Event(_) => false,
+        Test::Interrupted => !log.setbacks(id).is_empty(),
+        Test::Dropped => log.setbacks(id).into_iter().any(|it| log.is_dropped(it)),
+        Test::Retry => log.segment(id).is_some_and(|segment| segment.retries.is_some()),
+        Test::Event(_) | Test::Incident(_) => false,
     }
 }
 

@@ -26,6 +26,9 @@ impl Debugger {
             {
                 self.session_text()
             }
+            Command::Explain(None) if let Some(incident) = self.current_incident() => {
+                self.incident_text(incident)
+            }
             Command::Explain(number) => {
                 let current = || {
                     self.current_request().ok_or_else(|| {
@@ -37,15 +40,13 @@ impl Debugger {
                     .to_string()
             }
             Command::Servers(Some(name)) => {
-                self.server_text(find_server(&self.log, &name)?, usize::MAX)
+                self.down_line() + &self.server_text(find_server(&self.log, &name)?, usize::MAX)
             }
-            Command::Servers(None) => self
-                .log
-                .world
-                .network()
-                .servers()
-                .map(|server| self.server_text(server, MOST_IN_OVERVIEW))
-                .collect(),
+            Command::Servers(None) => {
+                let servers = self.log.world.network().servers();
+                let each = servers.map(|server| self.server_text(server, MOST_IN_OVERVIEW));
+                std::iter::once(self.down_line()).chain(each).collect()
+            }
             Command::Events => {
                 let around = self.now.position.saturating_sub(EVENTS_AROUND + 1)
                     ..(self.now.position + EVENTS_AROUND).min(self.log.events.len());
@@ -72,19 +73,35 @@ impl Debugger {
         self.current().map(|event| self.event_line(event)).unwrap_or_default()
     }
 
-    /// A jump to a request or a session is made to see why, so it is explained too.
+    /// A jump to a request, a session or an outage is made to see why, so it is explained too.
     fn move_and_tell(&mut self, how: Move) -> Result<String> {
         let is_jump = matches!(how, Move::Request(_) | Move::Session(_) | Move::Find(..));
         self.go(how)?;
         Ok(match self.current().map(|event| self.log.events[event].1) {
-            Some(Entry::Request(id) | Entry::Segment(id)) if is_jump => {
+            Some(
+                Entry::Request(id)
+                | Entry::Segment(id)
+                | Entry::Interrupt { id, .. }
+                | Entry::Resume { id, .. },
+            ) if is_jump => {
                 format!("{}{}", self.current_line(), self.explain(id))
             }
             Some(Entry::Session(_) | Entry::Leave(_)) if is_jump => {
                 self.current_line() + &self.session_text()
             }
+            Some(Entry::Disrupt(incident)) if is_jump => {
+                self.current_line() + &self.incident_text(incident)
+            }
             _ => self.current_line(),
         })
+    }
+
+    fn incident_text(&self, position: u32) -> String {
+        self.explain_incident(position).into_iter().map(|(_, line)| line + "\n").collect()
+    }
+
+    fn down_line(&self) -> String {
+        self.down().map(|down| format!("Down: {down}\n")).unwrap_or_default()
     }
 
     fn session_text(&self) -> String {
@@ -113,8 +130,9 @@ impl Debugger {
                 .collect::<String>()
         };
         format!(
-            "Server {}: storage {}, transcoder {}\n  {}, {}\n{}  {}\n{}",
+            "Server {}{}: storage {}, transcoder {}\n  {}, {}\n{}  {}\n{}",
             view.name,
+            if view.has_failed { " (failed)" } else { "" },
             view.storage.label,
             view.transcoder.label,
             counted(view.copy_count, "copy"),

@@ -58,6 +58,8 @@ fn failed(network: &Network) -> Vec<ServerId> {
 #[derive(Default)]
 struct SnapshotListener {
     running: BTreeMap<u64, Described>,
+    /// With the network before any outage, which the first event may be.
+    intact: Option<World>,
     collector: Option<Collector>,
     snapshots: Vec<Snapshot>,
     is_curated: bool,
@@ -97,7 +99,9 @@ impl Listener for SnapshotListener {
             }
             _ => {}
         }
-        let collector = self.collector.get_or_insert_with(|| Collector::new(world));
+        let collector = self.collector.get_or_insert_with(|| {
+            Collector::new(&world.with_network_of(self.intact.as_ref().unwrap()))
+        });
         collector.fold(time, event, world);
         let server = |server| {
             let copies = state.copies(server).map(|copy| named(world, copy.video, copy.version));
@@ -355,9 +359,9 @@ proptest! {
     #[test]
     fn a_trace_rebuilds_the_state_at_every_event_from_either_side_and_the_metrics(yaml in scenario()) {
         let experiment = Experiment::new(&Scenario::from_yaml(&yaml).unwrap()).unwrap();
-        let mut listener = SnapshotListener::default();
-        let run = experiment.run_first(0, &mut listener).unwrap();
         let mut debugger = Debugger::new(experiment.event_log(1, None).unwrap());
+        let mut listener = SnapshotListener { intact: Some(debugger.log.world.clone()), ..SnapshotListener::default() };
+        let run = experiment.run_first(0, &mut listener).unwrap();
         prop_assert_eq!(debugger.log.events.len(), listener.snapshots.len());
 
         debugger.go(Move::First).unwrap();
@@ -374,9 +378,14 @@ proptest! {
             debugger.go(Move::Request(id.into())).unwrap();
             prop_assert_eq!(&snapshot(&debugger), &listener.snapshots[debugger.log.request(id).event as usize]);
             let explanation = debugger.explain(id);
+            for tier in explanation.tiers.iter().filter(|tier| !tier.stored) {
+                prop_assert!(!tier.reason.contains("declined"), "{}", explanation);
+            }
             let taken = explanation.options.iter().filter(|option| option.taken).count();
             let is_served = explanation.outcome != "rejected" && explanation.played.is_none();
             prop_assert_eq!(taken, usize::from(is_served), "{}", explanation);
+            let interruptions = debugger.log.interruptions_of(id).count();
+            prop_assert_eq!(explanation.to_string().matches("Interrupted by").count(), interruptions);
             if explanation.policy == "priced" {
                 for option in explanation.options.iter().filter(|option| option.charge_ms.is_some()) {
                     let pays = option.reason.contains(" beats ");
@@ -408,6 +417,12 @@ proptest! {
             let text = debugger.explain_session(number).to_string();
             prop_assert_eq!(text.matches("Stalled for").count() as u64, viewing.stalls, "{}", text);
             prop_assert_eq!(text.contains("gave up"), viewing.abandoned, "{}", text);
+            prop_assert!(!text.contains("on an outage"), "{}", text);
+        }
+        let log = &debugger.log;
+        for interruption in &log.outages.interruptions {
+            let text = debugger.explain(interruption.id).to_string();
+            prop_assert!(text.contains("Interrupted by") && !text.contains("cut off"), "{}", text);
         }
     }
 
@@ -434,7 +449,7 @@ proptest! {
             Err(error) => prop_assert!(error.to_string().contains("trace.jsonl:")),
             Ok(log) => {
                 let mut debugger = Debugger::new(log);
-                for command in ["goto 40", "servers", "metrics", "last", "metrics", "rfind miss", "events", "session 2", "rfind stalled"] {
+                for command in ["goto 40", "servers", "metrics", "last", "metrics", "rfind miss", "events", "session 2", "rfind stalled", "first", "find event=fail", "find event=interrupt", "find dropped"] {
                     prop_assert!(debugger.answer(command).map_or(true, |answer| answer.is_some()));
                 }
             }

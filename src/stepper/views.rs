@@ -23,15 +23,18 @@ pub(super) fn stream_noun(log: &EventLog) -> &'static str {
     if log.is_playback() { "running fetch" } else { "running stream" }
 }
 
-/// When `stream` lets go of its transcoder if it holds one, or else ends. `None` if the trace is cut
-/// off before.
-pub(super) fn held_until(log: &EventLog, stream: &Stream) -> Option<Time> {
-    match log.segment(stream.request.id as u32) {
+/// When `stream`, which runs after the first `events`, lets go of its transcoder if it holds one, or
+/// else ends or is interrupted. `None` if the trace is cut off before.
+pub(super) fn held_until(log: &EventLog, stream: &Stream, events: usize) -> Option<Time> {
+    let id = stream.request.id as u32;
+    let interruption = log.interruptions_of(id).find(|it| it.event as usize >= events);
+    let interrupted = interruption.map(|it| log.events[it.event as usize].0);
+    match log.segment(id) {
         Some(segment) if stream.delivery.transcoder.is_some() => {
-            segment.time_of(FetchStep::TranscodeEnd)
+            segment.time_of(FetchStep::TranscodeEnd).or(interrupted)
         }
-        Some(segment) => segment.time_of(FetchStep::LastByte),
-        None => Some(stream.ends),
+        Some(segment) => segment.time_of(FetchStep::LastByte).or(interrupted),
+        None => interrupted.or(Some(stream.ends)),
     }
 }
 
@@ -195,6 +198,7 @@ pub(super) struct Gauge {
 /// One server at the current event. All of its text is safe for a terminal.
 pub(super) struct ServerView {
     pub name: String,
+    pub has_failed: bool,
     pub storage: Gauge,
     pub transcoder: Gauge,
     pub copy_count: usize,
@@ -251,13 +255,15 @@ impl Debugger {
                 stream.delivery.outcome,
                 copy.unwrap_or_default(),
                 cost.unwrap_or_default(),
-                until(held_until(log, &here).map(Time::seconds))
+                until(held_until(log, &here, self.now.position).map(Time::seconds))
             )
         };
         let price = self.price(id).map(|price| format!(", price {price}")).unwrap_or_default();
         let safe = |text: String| printable(&text).into_owned();
+        let has_failed = self.now.network().has_failed(id);
         ServerView {
             name: safe(server.name.clone()),
+            has_failed,
             storage: Gauge {
                 share: (server.storage != Bytes::UNLIMITED && server.storage.0 > 0)
                     .then(|| (used.0 as f64 / server.storage.0 as f64).min(1.0)),

@@ -1,8 +1,11 @@
 //! A viewer's wait, and what its time went on.
 
+use std::collections::BTreeSet;
+
 use serde::Serialize;
 
-use crate::model::{Cause, Time};
+use super::incidents::ExplainedIncident;
+use crate::model::{Cause, LinkId, Time};
 use crate::text::grouped;
 use crate::trace::{EventLog, WaitRecord};
 
@@ -34,6 +37,8 @@ pub(crate) struct Part {
     pub link: Option<NamedLink>,
     pub transcoder: Option<String>,
     pub fetch: Option<u64>,
+    /// Of an `outage`.
+    pub events: Vec<ExplainedIncident>,
     pub reason: String,
 }
 
@@ -43,47 +48,75 @@ pub(crate) struct NamedLink {
     between: [String; 2],
 }
 
+impl NamedLink {
+    pub(super) fn of(log: &EventLog, link: LinkId) -> Self {
+        let (kind, between) = log.world.network().describe_link(link);
+        Self { kind, between: between.map(str::to_owned) }
+    }
+}
+
+/// The outages that interrupted request `id`, or left it without a way.
+pub(super) fn outages_of(log: &EventLog, id: u32, until: Time) -> Vec<ExplainedIncident> {
+    let attempts = log.attempts(id).take_while(|&it| log.request(it).stream.request.time <= until);
+    let positions = attempts.flat_map(|attempt| {
+        let setback = log.setback(attempt).filter(|it| log.events[it.event as usize].0 <= until);
+        log.barriers(attempt).iter().copied().chain(setback.map(|it| it.incident))
+    });
+    let positions: BTreeSet<u32> = positions.collect();
+    positions.into_iter().map(|it| ExplainedIncident::of(log, log.incident(it))).collect()
+}
+
 impl Wait {
     /// `None` if the viewer did not wait for request `id`.
     pub(super) fn for_request(log: &EventLog, id: u32) -> Option<Self> {
         let (wait, is_join) = log.wait_for(id)?;
         let abandoned = log.segment(id)?.download.is_none();
-        Some(Self { request: Some(id), abandoned, ..Self::of(log, wait, is_join) })
+        Some(Self { abandoned, ..Self::of(log, wait, is_join, Some(id)) })
     }
 
     /// The last wait of a viewer who gave up with no request open, at the live edge.
     pub(super) fn without_request(log: &EventLog, session: u32) -> Option<Self> {
         let record = log.session(session);
         let (viewing, wait) = record.departure.as_ref()?;
-        (record.open.is_none() && wait.length > Time::ZERO)
-            .then(|| Self { abandoned: true, ..Self::of(log, wait, viewing.join_time.is_none()) })
+        (record.open.is_none() && wait.length > Time::ZERO).then(|| Self {
+            abandoned: true,
+            ..Self::of(log, wait, viewing.join_time.is_none(), None)
+        })
     }
 
-    fn of(log: &EventLog, wait: &WaitRecord, is_join: bool) -> Self {
+    fn of(log: &EventLog, wait: &WaitRecord, is_join: bool, request: Option<u32>) -> Self {
+        let outages = request.map_or_else(Vec::new, |id| outages_of(log, id, wait.ends));
         Self {
             kind: if is_join { WaitKind::Join } else { WaitKind::Stall },
             t: (wait.ends - wait.length).seconds(),
             seconds: wait.length.seconds(),
             abandoned: false,
-            request: None,
-            causes: log.causes(wait).iter().map(|&(it, time)| Part::of(log, it, time)).collect(),
+            request,
+            causes: log
+                .causes(wait)
+                .iter()
+                .map(|&(it, time)| Part::of(log, it, time, &outages))
+                .collect(),
         }
     }
 }
 
 impl Part {
-    fn of(log: &EventLog, cause: Cause, time: Time) -> Self {
+    fn of(log: &EventLog, cause: Cause, time: Time, outages: &[ExplainedIncident]) -> Self {
         let transcoder = |server| format!("the transcoder of server {}", log.server_name(server));
         let mut link = None;
         let mut fetch = None;
         let reason = match cause {
             Cause::Radio => "the radio".to_owned(),
             Cause::LiveEdge => "the live edge: the segment had not been broadcast".to_owned(),
-            Cause::Outage => "an outage".to_owned(),
+            Cause::Outage if outages.is_empty() => "an outage".to_owned(),
+            Cause::Outage => {
+                Vec::from_iter(outages.iter().map(|it| it.name.as_str())).join(" and ")
+            }
             Cause::Transcoder(server) => transcoder(server),
             Cause::Link(id) => {
-                let (kind, between @ [a, b]) = log.world.network().describe_link(id);
-                link = Some(NamedLink { kind, between: between.map(str::to_owned) });
+                let (kind, [a, b]) = log.world.network().describe_link(id);
+                link = Some(NamedLink::of(log, id));
                 match kind {
                     "access" => format!("the access link of station {a}, shared with others"),
                     "origin" => format!("the link from the origin to server {a}"),
@@ -102,6 +135,7 @@ impl Part {
             link,
             transcoder: cause.transcoder().map(|server| log.server_name(server).to_owned()),
             fetch,
+            events: if cause == Cause::Outage { outages.to_vec() } else { Vec::new() },
             reason,
         }
     }
@@ -115,7 +149,11 @@ impl Part {
 pub(super) fn fetch_name(log: &EventLog, id: u64) -> String {
     let segment = log.playback.segments.get((id as usize).wrapping_sub(1));
     let whose = segment.map(|segment| format!(" of session {}", grouped(segment.session)));
-    let noun = if segment.is_some_and(|it| it.is_prefetch) { "prefetch" } else { "fetch" };
+    let noun = match segment {
+        Some(segment) if segment.is_prefetch => "prefetch",
+        Some(segment) if segment.retries.is_some() => "retry",
+        _ => "fetch",
+    };
     format!("{noun} {}{}", grouped(id), whose.unwrap_or_default())
 }
 

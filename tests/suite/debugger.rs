@@ -3,6 +3,7 @@
 mod bad_traces;
 mod diff;
 mod optimal;
+mod outages;
 mod playback;
 mod priced;
 mod tiers;
@@ -287,7 +288,7 @@ fn control_characters_in_names_never_reach_the_terminal() {
 /// The samples are never made again: every release must open what the first one recorded.
 #[test]
 fn the_sample_traces_still_open() {
-    for name in ["trace", "trace-optimal", "trace-priced"] {
+    for name in ["trace", "trace-optimal", "trace-priced", "trace-events"] {
         assert_opens(&sample(name));
     }
 }

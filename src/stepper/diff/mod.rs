@@ -99,7 +99,8 @@ impl Diff {
             true => [0, 1].map(|side| viewers::counted_requests(logs, side)),
             false => <(Vec<_>, Vec<_>)>::from_iter(counted_pairs()).into(),
         };
-        let totals = totals(logs, &totalled);
+        let mut totals = totals(logs, &totalled);
+        totals.extend(outage_totals(logs));
         let moves = moves(counted_pairs().filter(differs));
         let viewers = a.is_playback().then(|| Viewers::of(logs));
         let first = pairs.into_iter().find(differs);
@@ -203,6 +204,28 @@ fn totals(logs: [&EventLog; 2], requests: &[Vec<&RequestRecord>; 2]) -> Vec<Tota
         Total { metric, a, b }
     };
     metrics.map(total).collect()
+}
+
+/// Nothing, unless a run has events.
+fn outage_totals(logs: [&EventLog; 2]) -> Vec<Total> {
+    if logs.iter().all(|log| log.outages.incidents.is_empty()) {
+        return Vec::new();
+    }
+    let is_compared = |side: usize, id: u32| match logs[side].is_playback() {
+        true => viewers::is_compared(logs, side, id),
+        false => logs.iter().all(|log| {
+            log.requests.get(id as usize - 1).is_some_and(|record| record.stream.request.counted)
+        }),
+    };
+    let [a, b] = [0, 1].map(|side| {
+        let log = logs[side];
+        let compared = log.outages.interruptions.iter().filter(|it| is_compared(side, it.id));
+        [compared.clone().count(), compared.filter(|it| log.is_dropped(it)).count()]
+    });
+    vec![
+        Total { metric: "interrupted", a: a[0], b: b[0] },
+        Total { metric: "dropped", a: a[1], b: b[1] },
+    ]
 }
 
 fn moves<'a>(differing: impl Iterator<Item = Pair<'a>>) -> Vec<Transition> {

@@ -62,6 +62,11 @@ fn viewings(logs: [&EventLog; 2], session: u32) -> Option<[&Viewing; 2]> {
     Some([a?, b?])
 }
 
+/// Whether request `id` of one run belongs to a session that is compared.
+pub(super) fn is_compared(logs: [&EventLog; 2], side: usize, id: u32) -> bool {
+    logs[side].segment(id).is_some_and(|segment| viewings(logs, segment.session).is_some())
+}
+
 /// One run's requests in the sessions that are compared.
 pub(super) fn counted_requests(logs: [&EventLog; 2], side: usize) -> Vec<&RequestRecord> {
     let compared = asked(logs[side]).filter(|(_, it)| viewings(logs, it.session).is_some());

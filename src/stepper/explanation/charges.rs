@@ -2,8 +2,9 @@
 
 use std::fmt;
 
+use super::Arrival;
 use crate::model::{Bytes, Leg, Time};
-use crate::trace::{EventLog, OptionRecord, RequestRecord};
+use crate::trace::OptionRecord;
 
 pub(super) struct ChargeComparison {
     /// What kind of delay is compared.
@@ -16,8 +17,7 @@ pub(super) struct ChargeComparison {
 impl ChargeComparison {
     /// `None` if there is nothing to compare with.
     pub fn of(
-        log: &EventLog,
-        record: &RequestRecord,
+        &Arrival { log, before, record, .. }: &Arrival<'_>,
         option: &OptionRecord,
         charge: Time,
     ) -> Option<Self> {
@@ -25,7 +25,7 @@ impl ChargeComparison {
         let access = if log.header.parts.weighs_added_delay() { stream.access } else { Leg::NONE };
         let delay = |option: &OptionRecord| {
             let Leg { latency, .. } =
-                log.world.network().backhaul(stream.request.home, option.source, Bytes(0));
+                before.network().backhaul(stream.request.home, option.source, Bytes(0));
             Leg { latency, transfer: option.delay - latency }.added_to(access)
         };
         let free = log

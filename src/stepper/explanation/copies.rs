@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Arrival;
-use crate::model::{Request, ServerId, Time, Version};
+use crate::model::{Disruption, Request, ServerId, Time, Version};
 use crate::stepper::waits::fetch_name;
 use crate::trace::{CopyChange, Entry};
 
@@ -19,8 +19,9 @@ pub(crate) struct CopyEvent {
     pub bytes: u64,
     /// What a curator last said that the copy is worth.
     pub value: Option<f64>,
-    /// `None` when a new plan caused it.
+    /// `None` when a new plan or a wipe caused it.
     pub caused_by: Option<Cause>,
+    pub wiped: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -37,8 +38,8 @@ impl Arrival<'_> {
         self.log.changes_by(self.record).map(|(time, copy)| self.copy_event(time, copy)).collect()
     }
 
-    /// Why the policy could not serve the request from such a copy, if it could not.
-    fn why_unusable(&self, server: ServerId, version: Version) -> Option<&'static str> {
+    /// Why the policy could not serve the request from such a copy, even without outages.
+    pub(super) fn why_unusable(&self, server: ServerId, version: Version) -> Option<&'static str> {
         let request = &self.record.stream.request;
         let parts = &self.log.header.parts;
         let network = self.log.world.network();
@@ -67,11 +68,15 @@ impl Arrival<'_> {
                 && self.why_unusable(copy.server, copy.version).is_none()
                 && !self.before.holds(copy.server, video, copy.version)
         };
-        self.log.events[..self.record.event as usize].iter().rev().find_map(|(time, entry)| {
-            match entry {
-                Entry::Copy(copy) if is_lost(copy) => Some(self.copy_event(*time, copy)),
-                _ => None,
+        let earlier = self.log.events[..self.record.event as usize].iter().enumerate();
+        earlier.rev().find_map(|(event, (time, entry))| match entry {
+            Entry::Copy(copy) if is_lost(copy) => {
+                // Nothing else takes a copy from a server that has failed.
+                let wipe = Disruption::Fail { server: copy.server, wipes: true };
+                let wiped = self.log.incidents_at(event).any(|it| it.disruption == wipe);
+                Some(CopyEvent { wiped, ..self.copy_event(*time, copy) })
             }
+            _ => None,
         })
     }
 
@@ -92,6 +97,7 @@ impl Arrival<'_> {
             ))
         });
         let had_none = !was_removed
+            && world.network().servers().all(|server| self.useful_copy(server).is_none())
             && self.log.options(self.record).iter().all(|option| option.source.is_none());
         let never = if self.log.header.parts.placement.is_some() {
             "the plan has no copy that could serve it"
@@ -144,6 +150,7 @@ impl Arrival<'_> {
             bytes: self.log.size_of(copy).0,
             value: self.value(copy).filter(|_| self.log.is_curated()),
             caused_by: copy.cause().map(cause),
+            wiped: false,
         }
     }
 }

@@ -6,16 +6,18 @@ mod charges;
 mod copies;
 mod narration;
 mod options;
+mod outages;
 mod redirects;
 mod segment;
 mod tiers;
 
 use serde::Serialize;
 
-pub(super) use narration::Tone;
+pub(super) use narration::{Tone, section};
 
 use self::copies::CopyEvent;
 use self::options::ExplainedOption;
+use self::outages::{ExplainedInterruption, Ongoing};
 use self::redirects::ExplainedRedirect;
 use self::segment::ExplainedSegment;
 use self::tiers::Tier;
@@ -51,6 +53,10 @@ pub(crate) struct Explanation {
     pub made_room: Vec<ExplainedRedirect>,
     /// The later moves of its own stream.
     pub redirects: Vec<ExplainedRedirect>,
+    /// The outages, and the crowds for its video, that were under way when it arrived.
+    pub events: Vec<Ongoing>,
+    /// Of its stream, or of the fetches that were to bring its segment.
+    pub interruptions: Vec<ExplainedInterruption>,
     pub verdict: Option<StoringVerdict>,
     /// Of each `value`, if it is known.
     pub value_unit: Option<&'static str>,
@@ -78,8 +84,13 @@ struct Arrival<'a> {
 }
 
 impl Explanation {
-    pub(super) fn of(log: &EventLog, [before, before_storing]: [&ReplayState; 2], id: u32) -> Self {
+    /// `state_at` gives the state after so many events.
+    pub(super) fn of(log: &EventLog, id: u32, state_at: impl Fn(usize) -> ReplayState) -> Self {
         let record = log.request(id);
+        let before = &state_at(record.event as usize);
+        let commit = log.commit_of(id).filter(|_| log.is_playback() && log.is_curated());
+        let before_storing = commit.map(&state_at);
+        let before_storing = before_storing.as_ref().unwrap_or(before);
         let catalog = log.world.catalog();
         let arrival = Arrival { log, before, before_storing, record };
         let stream = &record.stream;
@@ -115,14 +126,15 @@ impl Explanation {
                 .map(|&video| catalog.name(video).into_owned())
                 .collect(),
             budget_unit: log.header.network.budget_unit.clone(),
-            options: log
-                .charged_options(record)
-                .map(|(option, charge)| arrival.option(request.video, option, charge))
-                .collect(),
+            options: arrival.options(),
             offers: (log.annotations.offers.of(id).iter())
                 .map(|(video, offer)| arrival.option(*video, offer, None))
                 .collect(),
-            made_room: log.redirects_making_room(record).map(moved).collect(),
+            made_room: arrival.made_room(),
+            events: arrival.ongoing(),
+            interruptions: (log.setbacks(id).into_iter())
+                .map(|it| ExplainedInterruption::of(log, it, &state_at))
+                .collect(),
             redirects,
             verdict: log.verdict(id).cloned(),
             value_unit: log.header.parts.value_unit(),
@@ -137,6 +149,17 @@ impl Explanation {
 }
 
 impl Arrival<'_> {
+    fn options(&self) -> Vec<ExplainedOption> {
+        let video = self.record.stream.request.video;
+        let options = self.log.charged_options(self.record);
+        options.map(|(option, charge)| self.option(video, option, charge)).collect()
+    }
+
+    fn made_room(&self) -> Vec<ExplainedRedirect> {
+        let redirects = self.log.redirects_making_room(self.record);
+        redirects.map(|redirect| ExplainedRedirect::of(self.log, redirect)).collect()
+    }
+
     /// Until the first byte and the last reach the viewer. `None` if they do not.
     fn delays(&self) -> Option<[Time; 2]> {
         let stream = &self.record.stream;
@@ -156,8 +179,9 @@ impl Arrival<'_> {
             // A whole trace goes on at least to its `close`.
             return is_last(record.event as usize);
         }
-        let commit = log.commit_of(record.stream.request.id as u32);
-        !log.is_complete && begins_fetch(&record.stream) && commit.is_none_or(is_last)
+        let id = record.stream.request.id as u32;
+        let may_store = begins_fetch(&record.stream) && log.setback(id).is_none();
+        !log.is_complete && may_store && log.commit_of(id).is_none_or(is_last)
     }
 
     fn name(&self, server: ServerId) -> String {

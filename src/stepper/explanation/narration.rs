@@ -5,6 +5,7 @@ use std::fmt;
 use super::Explanation;
 use super::copies::CopyEvent;
 use super::options::{ExplainedOption, Holder};
+use super::outages::Ongoing;
 use super::redirects::ExplainedRedirect;
 use super::tiers::Tier;
 use crate::model::{Bytes, Time};
@@ -25,7 +26,7 @@ pub(crate) enum Tone {
 }
 
 /// The first few of `lines`, and how many more there are.
-fn some(
+pub(super) fn some(
     lines: impl ExactSizeIterator<Item = String>,
     indent: &str,
 ) -> impl Iterator<Item = String> {
@@ -38,24 +39,29 @@ fn some(
 }
 
 /// Nothing, if there are no `items`.
-fn section(heading: &str, items: Vec<String>) -> impl Iterator<Item = (Tone, String)> {
-    let heading = (!items.is_empty()).then(|| (Tone::Heading, heading.to_owned()));
-    heading.into_iter().chain(some(items.into_iter(), "  ").map(|item| (Tone::Plain, item)))
+pub(crate) fn section(heading: &str, items: Vec<String>) -> impl Iterator<Item = (Tone, String)> {
+    headed(heading, some(items.into_iter(), "  ").map(|item| (Tone::Plain, item)))
 }
 
 /// The streams that stood in the way of several options are listed only under the first.
-fn option_lines(heading: &str, options: &[ExplainedOption]) -> Vec<(Tone, String)> {
-    let mut lines =
-        Vec::from_iter((!options.is_empty()).then(|| (Tone::Heading, heading.to_owned())));
-    for (index, option) in options.iter().enumerate() {
+pub(super) fn option_lines(options: &[ExplainedOption]) -> impl Iterator<Item = (Tone, String)> {
+    options.iter().enumerate().flat_map(|(index, option)| {
         let is_repeat = options[..index].iter().any(|earlier| {
             earlier.obstacle.is_some()
                 && earlier.transcoder == option.transcoder
                 && earlier.reason == option.reason
         });
-        lines.extend(option.lines(!is_repeat));
-    }
-    lines
+        option.lines(!is_repeat)
+    })
+}
+
+/// Nothing, if there are no `lines`.
+fn headed(
+    heading: &str,
+    lines: impl IntoIterator<Item = (Tone, String)>,
+) -> impl Iterator<Item = (Tone, String)> {
+    let mut lines = lines.into_iter().peekable();
+    lines.peek().map(|_| (Tone::Heading, heading.to_owned())).into_iter().chain(lines)
 }
 
 /// As a time, which prints in the unit that suits its size.
@@ -79,6 +85,9 @@ impl Explanation {
         let video = video_text(&self.video, playback.map(|it| it.segment));
         let copy = format!("{video}, version {version}");
         let asking = match playback.map(|it| (it.prefetch, grouped(it.session))) {
+            _ if let Some(earlier) = playback.and_then(|it| it.retries) => {
+                format!("Server {home} tries request {} again: {copy}.", grouped(earlier))
+            }
             None => format!("Station {station} asks server {home} for {copy}."),
             Some((true, session)) => {
                 format!("Server {home} prefetches {copy} for session {session}.")
@@ -97,7 +106,8 @@ impl Explanation {
         add((!self.rule.is_empty()).then(|| format!("Rule: {}", self.rule)));
         if let Some(playback) = playback {
             add(playback.joins.as_ref().map(|joined| joined.text.clone()));
-            add(Some(format!("The player has {} buffered", seconds(playback.buffered_s))));
+            let buffered = playback.retries.is_none().then(|| seconds(playback.buffered_s));
+            add(buffered.map(|buffered| format!("The player has {buffered} buffered")));
         } else if let Some((startup, delivery)) = self.startup_delay_ms.zip(self.delivery_delay_s) {
             let [startup, delivery] = [startup, delivery * 1e3].map(delay);
             add(Some(format!("Startup delay {startup}, delivery delay {delivery}")));
@@ -116,11 +126,12 @@ impl Explanation {
             "Moved later",
             self.redirects.iter().map(ExplainedRedirect::as_own).collect(),
         ));
-        lines.extend(option_lines("Options", &self.options));
+        lines.extend(headed("Events under way", Ongoing::lines(&self.events, "  ")));
+        lines.extend(headed("Options", option_lines(&self.options)));
         // The accepted offer comes last, so it is the first that are left out.
         let (unlisted, offers) =
             self.offers.split_at(self.offers.len().saturating_sub(MOST_LISTED));
-        lines.extend(option_lines("Offers", offers));
+        lines.extend(headed("Offers", option_lines(offers)));
         lines.extend((!unlisted.is_empty()).then(|| {
             (
                 Tone::Plain,
@@ -161,6 +172,11 @@ impl Explanation {
                 .chain(ending.map(str::to_owned))
                 .collect(),
         );
+        let interruptions = self.interruptions.iter().take(MOST_LISTED);
+        lines.extend(interruptions.flat_map(|it| it.lines(self.request)));
+        if let Some(more @ 1..) = self.interruptions.len().checked_sub(MOST_LISTED) {
+            lines.push((Tone::Heading, format!("Interrupted {} more", counted(more, "time"))));
+        }
         lines.into_iter().map(|(tone, text)| (tone, printable(&text).into_owned())).collect()
     }
 
@@ -262,6 +278,13 @@ impl CopyEvent {
     }
 
     fn history(&self) -> String {
+        if self.wiped {
+            let Self { server, version, .. } = self;
+            return format!(
+                "server {server} lost version {version} in a wipe at {}",
+                seconds(self.t)
+            );
+        }
         let cause = self.caused_by.as_ref().map_or("a new plan".to_owned(), |cause| {
             format!(
                 "{}, version {} (request {})",

@@ -57,8 +57,7 @@ impl Arrival<'_> {
         let transcoder = option.outcome.transcoder(request.home, option.source);
         let taken = video == self.record.stream.video
             && (option.outcome, option.source) == (delivery.outcome, delivery.source);
-        let comparison =
-            charge.and_then(|charge| ChargeComparison::of(self.log, self.record, option, charge));
+        let comparison = charge.and_then(|charge| ChargeComparison::of(self, option, charge));
         let (reason, held_by) = match (option.obstacle, transcoder) {
             _ if taken => {
                 let paid = comparison
@@ -143,7 +142,7 @@ impl Arrival<'_> {
             version: stream.request.version.number(),
             holds,
             holds_text,
-            ends: held_until(self.log, stream).map(Time::seconds),
+            ends: held_until(self.log, stream, self.before.position).map(Time::seconds),
         }
     }
 
@@ -157,6 +156,7 @@ impl Arrival<'_> {
             Some(format!("; a headroom of {headroom} allows {usable}"))
         };
         let reason = match network.server(server).budget.finite() {
+            _ if self.before.network().has_failed(server) => format!("server {name} has failed"),
             Some(limit) => format!(
                 "server {name}: {} of {} in use, needs {}{}",
                 unit.number(self.before.load(server)),

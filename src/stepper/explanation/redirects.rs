@@ -26,11 +26,11 @@ pub(crate) struct ExplainedDelivery {
     pub delay_ms: f64,
     pub cost: Option<u64>,
     #[serde(skip)]
-    text: String,
+    pub text: String,
 }
 
 impl ExplainedDelivery {
-    fn of(log: &EventLog, delivery: &Delivery) -> Self {
+    pub(super) fn of(log: &EventLog, delivery: &Delivery) -> Self {
         let name = |server| log.server_name(server).to_owned();
         let source = delivery.source.map(name);
         let transcoder = delivery.transcoder.map(name);

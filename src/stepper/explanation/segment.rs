@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use super::Arrival;
-use crate::model::{Stream, Time};
+use crate::model::{Retry, Stream, Time};
+use crate::stepper::incidents::lost;
 use crate::stepper::views::{fetch_step, seconds};
 use crate::stepper::waits::{Wait, WaitKind, fetch_name, length};
 use crate::text::grouped;
@@ -14,6 +15,8 @@ pub(crate) struct ExplainedSegment {
     pub session: u32,
     pub segment: u32,
     pub prefetch: bool,
+    /// The request that it tries again.
+    pub retries: Option<u64>,
     pub buffered_s: f64,
     pub joins: Option<Joined>,
     pub steps: Vec<Step>,
@@ -46,14 +49,15 @@ impl Arrival<'_> {
     pub(super) fn segment(&self) -> Option<ExplainedSegment> {
         let id = self.record.stream.request.id as u32;
         let segment = self.log.segment(id)?;
-        let fetches = segment.joins.into_iter().chain([id]);
-        let mut steps: Vec<Step> = fetches.flat_map(|fetch| self.fetch_steps(fetch)).collect();
+        let mut steps: Vec<Step> =
+            self.log.attempts(id).flat_map(|it| self.attempt_steps(it)).collect();
         steps.extend(self.viewer_steps(segment));
         steps.sort_by(|a, b| a.t.total_cmp(&b.t));
         Some(ExplainedSegment {
             session: segment.session,
             segment: segment.index + 1,
             prefetch: segment.is_prefetch,
+            retries: segment.retries.map(|(Retry::Interrupted(id) | Retry::Stranded(id))| id),
             buffered_s: segment.buffered.seconds(),
             joins: segment.joins.and_then(|fetch| self.joined(fetch)),
             steps,
@@ -76,8 +80,34 @@ impl Arrival<'_> {
         Some(Joined { request: fetch, session: self.log.segment(fetch)?.session, server, text })
     }
 
-    /// Those that the fetch has taken since the request.
-    fn fetch_steps(&self, fetch: u32) -> impl Iterator<Item = Step> {
+    /// Those of the request itself or of a retry, up to any interruption.
+    fn attempt_steps(&self, id: u32) -> Vec<Step> {
+        let log = self.log;
+        let Stream { request, delivery, .. } = &log.request(id).stream;
+        let segment = &log.playback.segments[id as usize - 1];
+        let retry = (request.id != self.record.stream.request.id).then(|| {
+            let is_stranded = matches!(segment.retries, Some(Retry::Stranded(_)));
+            let when = if is_stranded { ", as an event has ended" } else { "" };
+            let text = format!("retry {}{when}: {}", grouped(id), delivery.outcome);
+            Step { t: request.time.seconds(), step: "retry", fetch: Some(id), text }
+        });
+        let fetches = segment.joins.into_iter().chain([id]);
+        let interruption = log.setback(id).map(|it| Step {
+            t: log.events[it.event as usize].0.seconds(),
+            step: "interrupt",
+            fetch: Some(it.id),
+            text: format!(
+                "fetch {} is interrupted: it lost {}",
+                grouped(it.id),
+                lost(log, it.loss)
+            ),
+        });
+        let fetched = fetches.flat_map(|fetch| self.fetch_steps(fetch, request.time));
+        retry.into_iter().chain(fetched).chain(interruption).collect()
+    }
+
+    /// Those that the fetch has taken `since` then.
+    fn fetch_steps(&self, fetch: u32, since: Time) -> impl Iterator<Item = Step> {
         let request = &self.record.stream.request;
         let stream = &self.log.request(fetch).stream;
         let is_own = u64::from(fetch) == request.id;
@@ -87,7 +117,7 @@ impl Arrival<'_> {
             steps[..4].rotate_left(2);
         }
         steps.into_iter().filter_map(move |(step, name)| {
-            let time = self.log.segment(fetch)?.time_of(step).filter(|&it| it >= request.time)?;
+            let time = self.log.segment(fetch)?.time_of(step).filter(|&it| it >= since)?;
             let whose = if is_own { String::new() } else { format!("fetch {}: ", grouped(fetch)) };
             let text = whose + &fetch_step(self.log, stream, step);
             Some(Step { t: time.seconds(), step: name, fetch: Some(fetch), text })
@@ -104,7 +134,7 @@ impl Arrival<'_> {
                     step(download.wait.ends, "arrive", format!("it arrives; {buffered} buffered")),
                 ]
             }
-            (None, Some((_, wait))) if !segment.is_prefetch => {
+            (None, Some((_, wait))) if segment.is_asked() => {
                 vec![step(wait.ends, "leave", "the viewer leaves without it".to_owned())]
             }
             _ => Vec::new(),

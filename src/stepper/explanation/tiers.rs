@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::Arrival;
-use crate::model::{Bytes, FetchStep, Outcome, ServerId, Stream, Version};
+use crate::model::{Bytes, FetchStep, Network, Outcome, ServerId, Stream, Version, World};
 use crate::text::counted;
 use crate::trace::Entry;
 
@@ -18,8 +18,9 @@ pub(crate) struct Tier {
 }
 
 /// What the servers knew of one video at some event.
-#[derive(Default)]
 struct History {
+    /// Its network follows the outages.
+    world: World,
     held: BTreeSet<(ServerId, Version)>,
     /// How often each would have stored each version, which no line of a trace tells.
     chances: BTreeMap<(ServerId, Version), u32>,
@@ -44,7 +45,7 @@ impl Arrival<'_> {
             return Vec::new();
         };
         let history = self.history(commit);
-        let way = self.way(stream);
+        let way = self.way(stream, self.before.network());
         let tier = |(position, passing): (usize, &Passing)| {
             let stored = (self.log.changes_by(self.record))
                 .any(|(_, copy)| copy.change.adds() && copy.server == passing.server);
@@ -59,7 +60,7 @@ impl Arrival<'_> {
     }
 
     /// From the source's side to the home, or the home alone if no other ever stores.
-    fn way(&self, stream: &Stream) -> Vec<Passing> {
+    fn way(&self, stream: &Stream, network: &Network) -> Vec<Passing> {
         let Stream { request, delivery, .. } = stream;
         let most = match delivery.outcome {
             Outcome::LocalHit | Outcome::Rejected => 0,
@@ -72,7 +73,7 @@ impl Arrival<'_> {
             }
             _ => Passing { server, version: request.version, size: stream.bytes },
         };
-        let servers = self.log.world.network().servers_passed(request.home, delivery);
+        let servers = network.servers_passed(request.home, delivery);
         let mut way: Vec<Passing> = servers.take(most).map(passing).collect();
         way.reverse();
         way
@@ -86,20 +87,33 @@ impl Arrival<'_> {
     /// Just before the event at `end`.
     fn history(&self, end: usize) -> History {
         let video = self.record.stream.video;
-        let mut history = History::default();
+        let world = self.log.world.clone();
+        let mut history = History { world, held: BTreeSet::new(), chances: BTreeMap::new() };
+        // A fetch keeps the way that it began on.
+        let mut ways = BTreeMap::new();
         for (_, entry) in &self.log.events[..end] {
+            if let Entry::Request(id) | Entry::Segment(id) = *entry
+                && let stream = &self.log.request(id).stream
+                && stream.video == video
+            {
+                ways.insert(id, self.way(stream, history.world.network()));
+            }
             match *entry {
+                Entry::Disrupt(position) | Entry::Restore(position) => {
+                    let disruption = self.log.incident(position).disruption;
+                    history
+                        .world
+                        .network_mut()
+                        .disrupt(disruption, matches!(entry, Entry::Disrupt(_)));
+                }
                 Entry::Copy(copy) if copy.video == video && copy.change.adds() => {
                     history.held.insert((copy.server, copy.version));
                 }
                 Entry::Copy(copy) if copy.video == video => {
                     history.held.remove(&(copy.server, copy.version));
                 }
-                Entry::Request(id) | Entry::Fetch { id, step: FetchStep::LastByte }
-                    if self.log.request(id).stream.video == video =>
-                {
-                    for (position, it) in self.way(&self.log.request(id).stream).iter().enumerate()
-                    {
+                Entry::Request(id) | Entry::Fetch { id, step: FetchStep::LastByte } => {
+                    for (position, it) in ways.remove(&id).iter().flatten().enumerate() {
                         if self.is_asked(position) && self.obstacle(it, &history).is_none() {
                             *history.chances.entry((it.server, it.version)).or_default() += 1;
                         }
@@ -117,7 +131,9 @@ impl Arrival<'_> {
         let storage = self.log.world.network().server(server).storage;
         let keeps_highest = self.log.header.parts.keep.as_deref() == Some("highest");
         let mut higher = history.held.iter().filter(|&&(at, it)| at == server && it > version);
-        if history.held.contains(&(server, version)) {
+        if history.world.network().has_failed(server) {
+            Some("it has failed".to_owned())
+        } else if history.held.contains(&(server, version)) {
             Some("it holds the copy already".to_owned())
         } else if size > storage {
             Some(format!("{size} is more than its storage of {storage}"))

@@ -71,7 +71,8 @@ impl Screen {
             grouped(log.requests.len()),
             views::seconds(now.time.seconds())
         );
-        let policy = format!(" {}", printable(&log.header.policy));
+        let down = self.debugger.down().map(|down| format!("  down: {down}"));
+        let policy = format!(" {}{}", printable(&log.header.policy), down.unwrap_or_default());
         fit(&policy, width.saturating_sub(place.width())) + &place
     }
 

@@ -40,10 +40,11 @@ struct Scroll {
     page: usize,
 }
 
-/// A request's lines or a session, with its number. A session's chart is drawn to fit its pane.
+/// A session, or the lines of a request or an incident, with its number. A session's chart is drawn to fit its pane.
 enum Explained {
     Request(u32, Vec<(Tone, String)>),
     Session(u32, Box<SessionExplanation>),
+    Incident(u32, Vec<(Tone, String)>),
 }
 
 struct Screen {
@@ -124,6 +125,9 @@ impl Screen {
                 Simple::Handover { to, .. } => Some(log.world.network().station(to).home),
                 other => other.find_subject(Subject::server),
             },
+            &(Entry::Disrupt(position) | Entry::Restore(position)) => {
+                log.incident(position).disruption.servers().next()
+            }
             &(Entry::Session(number) | Entry::Leave(number)) => {
                 Some(log.world.network().station(log.session(number).session.station).home)
             }
@@ -139,6 +143,10 @@ impl Screen {
             (Some(id), _, Some(Explained::Request(shown, _))) if id == *shown => return,
             (None, Some(number), Some(Explained::Session(shown, _))) if number == *shown => return,
             (Some(id), ..) => Some(Explained::Request(id, debugger.explain(id).lines())),
+            (None, _, shown) if let Some(position) = debugger.current_incident() => match shown {
+                Some(Explained::Incident(shown, _)) if position == *shown => return,
+                _ => Some(Explained::Incident(position, debugger.explain_incident(position))),
+            },
             (None, session, _) => {
                 session.map(|it| Explained::Session(it, debugger.explain_session(it).into()))
             }

@@ -110,7 +110,12 @@ impl Screen {
                     }
                 }
                 Entry::Arrive(id) if matches!(log.wait_for(id), Some((_, false))) => row.red(),
-                Entry::Redirect { .. } => row.cyan(),
+                Entry::Interrupt { .. } => row.red(),
+                Entry::Resume { position, .. } if log.is_dropped(log.interruption(position)) => {
+                    row.red()
+                }
+                Entry::Redirect { .. } | Entry::Resume { .. } => row.cyan(),
+                Entry::Disrupt(_) | Entry::Restore(_) => row.magenta().bold(),
                 _ => row,
             }
         });
@@ -134,8 +139,12 @@ impl Screen {
             (width.saturating_sub(name + storage + transcoder + gaps) / 2).min(MOST_BAR_COLUMNS);
         let rows = servers.iter().zip(shown.clone()).map(|(server, index)| {
             let mark = if index == current { '>' } else { ' ' };
+            let name = format!("{mark} {} ", fit(&server.name, name));
+            if server.has_failed {
+                return Line::from(format!("{name}failed, with {}", server.storage.label)).red();
+            }
             Line::from(vec![
-                format!("{mark} {} ", fit(&server.name, name)).into(),
+                name.into(),
                 bar(&server.storage, bars),
                 format!(" {}  ", fit(&server.storage.label, storage)).into(),
                 bar(&server.transcoder, bars),
@@ -173,7 +182,7 @@ impl Screen {
 
     fn explanation(&self, width: usize) -> Vec<Line<'static>> {
         let lines = match &self.explained {
-            Some(Explained::Request(_, lines)) => lines,
+            Some(Explained::Request(_, lines) | Explained::Incident(_, lines)) => lines,
             Some(Explained::Session(_, session)) => &session.lines(width),
             None => return vec!["This event belongs to no request.".into()],
         };

@@ -10,12 +10,13 @@ use crate::text::rounded;
 const BUFFER_ROWS: usize = 4;
 const EIGHTHS: [char; 9] = [' ', '▁', '▂', '▃', '▄', '▅', '▆', '▇', '█'];
 /// Each cause with its mark and its name in the legend.
-const MARKS: [(&str, char, &str); 5] = [
+const MARKS: [(&str, char, &str); 6] = [
     ("radio", 'R', "radio"),
     ("link", 'L', "link"),
     ("transcoder", 'T', "transcoder"),
     ("fetch", 'F', "another's fetch"),
     ("live_edge", 'E', "live edge"),
+    ("outage", 'O', "outage"),
 ];
 const LEAST_COLUMNS: usize = 10;
 

@@ -5,7 +5,8 @@ mod narration;
 
 use serde::Serialize;
 
-use super::waits::{Wait, WaitKind};
+use super::incidents::ExplainedIncident;
+use super::waits::{Wait, WaitKind, outages_of};
 use crate::model::{Bitrate, Stream, Time, Viewing};
 use crate::trace::{EventLog, SegmentRecord};
 
@@ -24,6 +25,8 @@ pub(crate) struct SessionExplanation {
     /// The player's requests, without prefetches and retries.
     segments: Vec<AskedSegment>,
     waits: Vec<Wait>,
+    /// The outages that made the viewer abandon without a wait, as none of them would end.
+    stranded_by: Vec<ExplainedIncident>,
     /// Each version's bitrate, where the trace tells it.
     #[serde(skip)]
     ladder: Vec<Option<Bitrate>>,
@@ -110,6 +113,12 @@ impl SessionExplanation {
         }
         let waits = segments.iter().filter_map(|asked| Wait::for_request(log, asked.request));
         let waits = waits.chain(Wait::without_request(log, number)).collect();
+        let stranded_by = match (&record.departure, record.open) {
+            (Some((viewing, wait)), Some(id)) if viewing.abandoned && wait.length == Time::ZERO => {
+                outages_of(log, id, wait.ends)
+            }
+            _ => Vec::new(),
+        };
         let left_s = record.departure.as_ref().map(|(_, wait)| wait.ends.seconds());
         let last_event = log.events.last().map_or(session.time, |&(time, _)| time);
         Self {
@@ -124,6 +133,7 @@ impl SessionExplanation {
             left_s,
             segments,
             waits,
+            stranded_by,
             ladder,
             ends: left_s.unwrap_or(last_event.seconds()),
         }

@@ -5,7 +5,7 @@ use std::fmt;
 use indexmap::IndexMap;
 
 use super::SessionExplanation;
-use crate::stepper::explanation::Tone;
+use crate::stepper::explanation::{Tone, section};
 use crate::stepper::text::wrap;
 use crate::stepper::views::seconds;
 use crate::stepper::waits::{Wait, WaitKind, length};
@@ -30,6 +30,8 @@ impl SessionExplanation {
         lines.extend(self.outcomes().map(|text| (Tone::Plain, text)));
         lines.extend(self.chart(width));
         lines.extend(self.waits.iter().flat_map(|wait| self.wait_lines(wait)));
+        let outages = self.stranded_by.iter().map(|outage| outage.line());
+        lines.extend(section("Had no way left, and gave up without waiting", outages.collect()));
         lines.extend(self.totals());
         lines.into_iter().map(|(tone, text)| (tone, printable(&text).into_owned())).collect()
     }

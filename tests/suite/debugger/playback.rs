@@ -10,7 +10,7 @@ use crate::support::{Sandbox, assert_mentions, csv_rows, events_of, json_lines, 
 impl Sandbox {
     /// The text and the JSON of a session's explanation.
     #[track_caller]
-    fn session(&self, subject: &str, number: impl ToString) -> (String, Value) {
+    pub(super) fn session(&self, subject: &str, number: impl ToString) -> (String, Value) {
         let args = ["explain", subject, "--session", &number.to_string()];
         (self.stdout(&args), self.json(&args))
     }
