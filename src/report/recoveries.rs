@@ -56,10 +56,15 @@ pub(super) fn listing(results: &Results) -> Option<Listing<'_>> {
         ..=MOST_WIPES => String::new(),
         _ => format!(" These are the first {MOST_WIPES} of {most} wipes; the JSON has all."),
     };
+    let is_open = |run: &Run| wipes(run).any(|(_, it)| it.recovery_s.is_none());
+    let open = match results.runs().iter().any(is_open) {
+        true => " A run that ends soon after cannot show a recovery.",
+        false => "",
+    };
     Some(Listing {
         title: format!(
             "Recovery from a wipe: the time from the server's return until the hit ratio of its \
-             requests is back at {:.0}% of what it was before.{extent}",
+             requests is back at {:.0}% of what it was before.{open}{extent}",
             100.0 * RECOVERED_SHARE
         ),
         headings: ["server", "wiped at", "hit ratio before", "recovery"].map(|it| (it, "")).into(),

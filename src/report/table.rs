@@ -64,7 +64,9 @@ fn grid(
         })
     };
     let blanks = || std::iter::repeat_n("", keys.len() + 1);
-    grid.row(blanks().chain(labels().map(|(first, _)| first)));
+    if labels().any(|(first, _)| !first.is_empty()) {
+        grid.row(blanks().chain(labels().map(|(first, _)| first)));
+    }
     grid.row(blanks().chain(labels().map(|(_, last)| last)));
     let unit = |measure: &Measure| if signed { measure.unit_of_difference() } else { measure.unit };
     let units = shown.iter().map(|&column| format!("({})", unit(&measures[column])));

@@ -152,6 +152,10 @@ proptest! {
 
     #[test]
     fn intervals_add_up_to_the_run(draft in with_outages(), length in select(&["1 s", "7 s", "1 min"])) {
+        let mut draft = draft;
+        if draft.0.get("playback").is_some() && draft.0["network"]["servers"][1].is_object() {
+            draft.0["workload"]["handover"] = "5 s".into();
+        }
         let run = run_of(draft, length);
         let intervals = run["intervals"].as_array().unwrap();
         prop_assert_eq!(intervals.is_empty(), metric(&run, "requests") == 0.0);

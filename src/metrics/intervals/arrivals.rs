@@ -15,6 +15,7 @@ struct Slot {
     evictions: u64,
     interrupted: u64,
     dropped: u64,
+    handovers: u64,
     /// Its sessions that have not left.
     viewers: u64,
     startup_delays: FewDelays,
@@ -43,6 +44,9 @@ impl Slot {
         metrics.put("evictions", Figure::Count(self.evictions));
         metrics.put("interrupted", Figure::Count(self.interrupted));
         metrics.put("dropped", Figure::Count(self.dropped));
+        if is_playback {
+            metrics.put("handovers", Figure::Count(self.handovers));
+        }
         metrics
     }
 }
@@ -162,6 +166,7 @@ impl Arrivals {
                 let slot = self.of_session(departure.session)?;
                 let viewing = departure.viewing;
                 slot.played.leave(viewing);
+                slot.handovers += viewing.handovers;
                 slot.join_times.record(viewing.join_time.unwrap_or(departure.waited));
                 if let Some(ratio) = viewing.rebuffer_ratio() {
                     slot.rebuffer_ratios.record(playback::in_parts(ratio));
