@@ -33,9 +33,11 @@ pub(crate) fn normalized(header: &str) -> String {
         .collect()
 }
 
-/// The positions in `header` of `name`.
+/// The positions in `header` of `name`. Its exact spelling tells `ts` from `@ts`.
 pub(super) fn positions_of(name: &str, header: &[String]) -> Vec<usize> {
-    (0..header.len()).filter(|&at| normalized(&header[at]) == normalized(name)).collect()
+    let is_exact = header.iter().any(|cell| cell == name);
+    let is_alike = |cell: &str| !is_exact && normalized(cell) == normalized(name);
+    (0..header.len()).filter(|&at| header[at] == name || is_alike(&header[at])).collect()
 }
 
 impl Column {

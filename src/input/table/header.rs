@@ -5,15 +5,16 @@ use std::cmp::Reverse;
 use super::column::positions_of;
 use super::layout::Layout;
 use super::line::Line;
-use super::split::SPACES;
+use super::split::{COLONS, SPACES};
 use super::{Column, ColumnRef};
 use crate::error::{Error, Result};
 use crate::text::{quoted, suggest};
 
 /// How far down a header may stand, comments aside.
 const MOST_TITLE_LINES: usize = 30;
+const MOST_LISTED: usize = 20;
 /// Earlier ones win ties: a file with semicolons may have decimal commas as well.
-const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', SPACES];
+const DELIMITERS: [u8; 6] = [b'\t', b';', b',', b'|', SPACES, COLONS];
 
 pub(super) struct HeaderMatcher<'a> {
     pub columns: &'a [Column],
@@ -33,7 +34,32 @@ fn is_numeric(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+', '.', '[']).starts_with(|first: char| first.is_ascii_digit())
 }
 
+/// Whether a row is like `1::Toy Story (1995)::Comedy`, and not one with an IPv6 address.
+fn has_colons(row: &Line<'_>) -> bool {
+    let is_id = |cell: &str| cell.parse::<u64>().is_ok();
+    row.text.split_once("::").is_some_and(|(first, rest)| is_id(first) && rest.contains("::"))
+}
+
+/// `header` with each note in brackets as part of one cell, as in `kind [0: put, 1: get]`.
+fn with_whole_notes(header: &[String], delimiter: u8) -> Vec<String> {
+    let mut cells: Vec<String> = Vec::new();
+    let mut open = 0;
+    for cell in header {
+        match cells.last_mut().filter(|_| open > 0) {
+            Some(last) => *last += &format!("{}{cell}", char::from(delimiter)),
+            None => cells.push(cell.clone()),
+        }
+        open += cell.matches(['(', '[', '{']).count();
+        open = open.saturating_sub(cell.matches([')', ']', '}']).count());
+    }
+    cells
+}
+
 impl HeaderMatcher<'_> {
+    pub fn has_positions(&self) -> bool {
+        self.given.iter().any(|place| matches!(place, Some(ColumnRef::Position(_))))
+    }
+
     pub fn needs_no_header(&self) -> bool {
         let placed = |(column, given): (&Column, &Option<&ColumnRef>)| match given {
             Some(place) => !matches!(place, ColumnRef::Header(_)),
@@ -94,15 +120,38 @@ impl HeaderMatcher<'_> {
 
     pub fn by_header(&self, lines: &[Line<'_>]) -> Result<Option<Layout>> {
         let complete = |cells: &[String]| self.missing(cells).is_none() && self.matches(cells) > 0;
-        let Some((line, delimiter, header)) =
+        let Some((line, delimiter, mut header)) =
             self.likeliest_header(lines, complete).filter(|_| !self.needs_no_header())
         else {
             return Ok(None);
         };
+        let whole = with_whole_notes(&header, delimiter);
+        if whole.len() < header.len() && complete(&whole) {
+            let rows = lines.iter().filter(|row| row.number > line.number && !row.is_comment());
+            if rows.map(|row| row.cells(delimiter).len()).max() == Some(whole.len()) {
+                header = whole;
+            }
+        }
         let positions = self
             .positions(&header)
             .map_err(|error| error.excerpt(line.number as u64, line.text))?;
         Ok(Some(Layout::new(delimiter, &header, header.len(), positions, line.number)))
+    }
+
+    /// For a log, whose format names its fields.
+    pub fn by_fields(&self, fields: &[String]) -> Result<Layout> {
+        match self.missing(fields) {
+            None => Ok(Layout::new(SPACES, fields, fields.len(), self.positions(fields)?, 0)),
+            Some(column) if self.given[column].is_some() => Err(self.lacks(column, fields)),
+            Some(column) => {
+                let name = self.columns[column].name();
+                let listed: Vec<String> =
+                    fields.iter().take(MOST_LISTED).map(|it| quoted(it)).collect();
+                Err(Error::bad_input(format!("found no `{name}` among the log's fields"))
+                    .note(format!("they include {}", listed.join(", ")))
+                    .help(format!("name the field: {{file: …, columns: {{{name}: …}}}}")))
+            }
+        }
     }
 
     /// What the user placed comes first; a header that they gave to one column names no other.
@@ -138,8 +187,12 @@ impl HeaderMatcher<'_> {
             rows.iter().filter(|row| row.cells(*delimiter).len() >= needed).count()
         };
         // A title may hold spaces but no delimiter, so a clear majority of the lines is enough.
-        let delimiter = DELIMITERS
+        let delimiter = rows
+            .iter()
+            .all(has_colons)
+            .then_some(COLONS)
             .into_iter()
+            .chain(DELIMITERS)
             .find(|delimiter| 2 * wide_enough(delimiter) > rows.len())
             .ok_or_else(|| {
                 Error::bad_input(format!(
@@ -171,12 +224,16 @@ impl HeaderMatcher<'_> {
         let Some((line, _, header)) = self.likeliest_header(lines, |_| true) else {
             return Error::bad_input("the table is empty");
         };
-        let column = self.missing(&header).unwrap_or_default();
+        let error = self.lacks(self.missing(&header).unwrap_or_default(), &header);
+        error.at_line(path, line.number as u64).excerpt(line.number as u64, line.text)
+    }
+
+    fn lacks(&self, column: usize, header: &[String]) -> Error {
         let own_name = self.columns[column].name();
-        let error = match self.given[column] {
+        match self.given[column] {
             Some(ColumnRef::Header(name)) => {
                 Error::bad_input(format!("no column is named {}", quoted(name)))
-                    .help(suggest(name, &header))
+                    .help(suggest(name, header))
             }
             Some(ColumnRef::Position(position)) => {
                 Error::bad_input(format!("there is no column {}", position + 1))
@@ -194,7 +251,6 @@ impl HeaderMatcher<'_> {
                     example.join(", ")
                 ))
             }
-        };
-        error.at_line(path, line.number as u64).excerpt(line.number as u64, line.text)
+        }
     }
 }

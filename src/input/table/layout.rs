@@ -2,9 +2,10 @@
 
 use super::header::{HeaderMatcher, required_names};
 use super::line::{Line, is_border, starts_like_comment};
+use super::log::{Log, LogFormat};
 use super::numbers::{self, DecimalMark};
 use super::split::Cells;
-use super::{Column, ColumnRef, ColumnType, TableFile};
+use super::{Column, ColumnRef, ColumnType, Syntax, TableFile};
 use crate::error::{Error, Result};
 
 pub(super) const SAMPLE_BYTES: usize = 64 * 1024;
@@ -12,6 +13,8 @@ const SAMPLE_LINES: usize = 400;
 
 pub(super) struct Layout {
     pub delimiter: u8,
+    /// In place of the delimiter, for a server's log.
+    pub log: Option<Log>,
     pub width: usize,
     /// For each column asked for, its position in a row.
     pub positions: Vec<Option<usize>>,
@@ -33,7 +36,12 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn detect(text: &str, file: &TableFile, columns: &[Column]) -> Result<Self> {
+    pub fn detect(
+        text: &str,
+        file: &TableFile,
+        columns: &[Column],
+        syntax: Syntax,
+    ) -> Result<Self> {
         let numbered = text.lines().zip(1..).map(|(text, number)| Line { number, text });
         let lines: Vec<Line<'_>> = numbered
             .filter(|line| line.text.contains(char::is_alphanumeric))
@@ -51,10 +59,47 @@ impl Layout {
             })
             .collect();
         let matcher = HeaderMatcher { columns, given };
-        let mut layout = match matcher.by_header(&lines)? {
+        let format = match syntax {
+            Syntax::Delimited => None,
+            Syntax::Log(format) => Some(format),
+            // A header or positions make a log a plain table, whose cells are split at spaces.
+            Syntax::Any => LogFormat::recognise(&lines).filter(|&format| {
+                let is_headed = || matches!(matcher.by_header(&lines), Ok(Some(_)));
+                format == LogFormat::JsonLines
+                    || (!matcher.has_positions() && (format.fits(rows[0].text) || !is_headed()))
+            }),
+        };
+        let mut layout = match format {
+            Some(format) => Self::of_log(Log::new(format, &lines, file)?, &lines, &matcher)?,
+            None => Self::of_delimited(&lines, &rows, &matcher, file)?,
+        };
+        layout.is_given = matcher.given.iter().map(Option::is_some).collect();
+        layout.starts_with_name = columns
+            .iter()
+            .zip(&layout.positions)
+            .any(|(column, &at)| at == Some(0) && !column.is_numeric());
+        layout.find_formats(columns);
+        layout.find_aliases(columns, &file.defaulted);
+        Ok(layout)
+    }
+
+    fn of_log(mut log: Log, lines: &[Line<'_>], matcher: &HeaderMatcher<'_>) -> Result<Self> {
+        let mut layout = matcher.by_fields(&log.header())?;
+        layout.sample = log.sample(lines);
+        layout.log = Some(log);
+        Ok(layout)
+    }
+
+    fn of_delimited(
+        lines: &[Line<'_>],
+        rows: &[Line<'_>],
+        matcher: &HeaderMatcher<'_>,
+        file: &TableFile,
+    ) -> Result<Self> {
+        let mut layout = match matcher.by_header(lines)? {
             Some(layout) => layout,
-            None if matcher.needs_no_header() => matcher.by_position(&rows)?,
-            None => return Err(matcher.no_header(&lines, &file.path)),
+            None if matcher.needs_no_header() => matcher.by_position(rows)?,
+            None => return Err(matcher.no_header(lines, &file.path)),
         };
 
         let (above, below) =
@@ -71,13 +116,6 @@ impl Layout {
             layout.header.clear();
         }
         layout.sample = below.iter().map(|row| row.cells(layout.delimiter)).collect();
-        layout.is_given = matcher.given.iter().map(Option::is_some).collect();
-        layout.starts_with_name = columns
-            .iter()
-            .zip(&layout.positions)
-            .any(|(column, &at)| at == Some(0) && !column.is_numeric());
-        layout.find_formats(columns);
-        layout.find_aliases(columns, &file.defaulted);
         Ok(layout)
     }
 
@@ -90,6 +128,7 @@ impl Layout {
     ) -> Self {
         Self {
             delimiter,
+            log: None,
             width,
             positions,
             marks: Vec::new(),

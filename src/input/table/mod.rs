@@ -7,6 +7,7 @@ mod column;
 mod header;
 mod layout;
 mod line;
+mod log;
 mod numbers;
 mod quotes;
 mod split;
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use column::{Column, ColumnType, normalized};
 use layout::Layout;
+pub(crate) use log::LogFormat;
 use split::{Cells, Split};
 pub(crate) use usage::ColumnUsage;
 
@@ -49,6 +51,15 @@ impl From<&Path> for TableFile {
     }
 }
 
+/// What kind of text a file may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Syntax {
+    Delimited,
+    Log(LogFormat),
+    /// Whichever its content shows.
+    Any,
+}
+
 /// Reads a table row by row. Columns are asked for by their index in the list given to `open`.
 pub(crate) struct Table {
     path: PathBuf,
@@ -69,19 +80,20 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn open(file: &TableFile, columns: &'static [Column]) -> Result<Self> {
-        Self::from_reader(file, source::open(&file.path)?, columns)
+        Self::from_reader(file, source::open(&file.path)?, columns, Syntax::Delimited)
     }
 
     pub fn from_reader(
         file: &TableFile,
         reader: Reader,
         columns: &'static [Column],
+        syntax: Syntax,
     ) -> Result<Self> {
         let mut blocks = TextBlocks::new(&file.path, reader)?;
         let mut text = String::new();
         while text.len() < layout::SAMPLE_BYTES && blocks.append_to(&mut text)? {}
-        let layout =
-            Layout::detect(&text, file, columns).map_err(|error| error.in_file(&file.path))?;
+        let layout = Layout::detect(&text, file, columns, syntax)
+            .map_err(|error| error.in_file(&file.path))?;
         let offset = text.split_inclusive('\n').take(layout.skipped_lines).map(str::len).sum();
         let next_line = layout.skipped_lines as u64 + 1;
         Ok(Self {
@@ -158,8 +170,12 @@ impl Table {
     }
 
     /// Moves to the next row that is neither empty nor a comment. False after the last.
+    /// After an error in one line, the next call goes on with the line below.
     #[inline(always)]
     pub fn advance(&mut self) -> Result<bool> {
+        if self.is_log() {
+            return self.advance_in_log();
+        }
         loop {
             if self.offset == self.text.len() && !self.refill()? {
                 return Ok(false);
@@ -167,14 +183,14 @@ impl Table {
             self.line = self.next_line;
             let rest = &self.text[self.offset..];
             if self.layout.is_comment(rest) {
-                self.offset += rest.find('\n').map_or(rest.len(), |end| end + 1);
-                self.next_line += 1;
+                self.pass_line();
                 continue;
             }
             let Some(Split { end, lines }) =
                 self.cells.split(&self.text, self.offset, self.layout.delimiter)
             else {
                 if limits::LINE_BYTES.check(rest.len()).is_err() || !self.refill()? {
+                    self.pass_line();
                     return Err(self
                         .error("a quote opens here and never closes")
                         .help("close it, or write a quote inside a cell twice"));
@@ -183,8 +199,12 @@ impl Table {
             };
             let start = std::mem::replace(&mut self.offset, end);
             self.next_line += lines;
-            if lines > 1 {
-                self.check_line_breaks(start)?;
+            if lines > 1
+                && let Err(error) = self.check_line_breaks(start)
+            {
+                self.offset = start;
+                self.pass_line();
+                return Err(error);
             }
             match self.cells.filled() {
                 0 => {}
@@ -201,6 +221,19 @@ impl Table {
                 }
             }
         }
+    }
+
+    /// Where the line after the one at `offset` starts.
+    #[inline]
+    fn end_of_line(&self) -> usize {
+        let rest = &self.text.as_bytes()[self.offset..];
+        memchr::memchr(b'\n', rest).map_or(self.text.len(), |end| self.offset + end + 1)
+    }
+
+    /// Goes on below the first line of the current row.
+    fn pass_line(&mut self) {
+        self.offset = self.end_of_line();
+        self.next_line = self.line + 1;
     }
 
     fn refill(&mut self) -> Result<bool> {

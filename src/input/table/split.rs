@@ -4,6 +4,8 @@ use std::ops::Range;
 
 /// As a delimiter, stands for any run of spaces and tabs.
 pub(super) const SPACES: u8 = b' ';
+/// As a delimiter, stands for `::`, which MovieLens uses.
+pub(super) const COLONS: u8 = b':';
 /// The bytes searched at once. Most rows fit, so that no branch depends on their length.
 const WINDOW: usize = 32;
 
@@ -19,7 +21,7 @@ pub(super) struct Split {
 pub(super) struct Cells {
     ranges: Vec<Range<usize>>,
     unquoted: String,
-    has_quotes: bool,
+    is_copied: bool,
 }
 
 impl Cells {
@@ -34,7 +36,10 @@ impl Cells {
     /// Splits the row at `start`. `None` if `text` ends inside quotes.
     #[inline(always)]
     pub fn split(&mut self, text: &str, start: usize, delimiter: u8) -> Option<Split> {
-        self.has_quotes = false;
+        self.is_copied = false;
+        if delimiter == COLONS {
+            return self.split_at_colons(text, start);
+        }
         self.split_plain(text.as_bytes(), start, delimiter)
             .or_else(|| self.split_any(text, start, delimiter))
     }
@@ -86,10 +91,23 @@ impl Cells {
         None
     }
 
+    /// Such files quote nothing, so a quote is a part of its cell.
+    #[inline(never)]
+    fn split_at_colons(&mut self, text: &str, start: usize) -> Option<Split> {
+        self.ranges.clear();
+        let line = &text[start..start + text[start..].find('\n')?];
+        let mut cell_start = start;
+        for cell in line.split("::") {
+            self.ranges.push(trimmed(text, cell_start..cell_start + cell.len()));
+            cell_start += cell.len() + 2;
+        }
+        Some(Split { end: start + line.len() + 1, lines: 1 })
+    }
+
     fn split_quoted(&mut self, text: &str, start: usize, delimiter: u8) -> Option<Split> {
         self.ranges.clear();
         self.unquoted.clear();
-        self.has_quotes = true;
+        self.is_copied = true;
         let mut cell_start = 0;
         let mut lines = 1;
         let mut inside = false;
@@ -123,16 +141,38 @@ impl Cells {
         None
     }
 
+    /// Makes `width` empty cells, to be filled either by `set` or by `set_copy`.
+    #[inline]
+    pub fn clear(&mut self, width: usize) {
+        self.ranges.clear();
+        self.ranges.resize(width, 0..0);
+        self.unquoted.clear();
+        self.is_copied = false;
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, position: usize, range: Range<usize>) {
+        if let Some(cell) = self.ranges.get_mut(position) {
+            *cell = range;
+        }
+    }
+
+    pub fn set_copy(&mut self, position: usize, cell: &str) {
+        self.is_copied = true;
+        self.set(position, self.unquoted.len()..self.unquoted.len() + cell.len());
+        self.unquoted.push_str(cell);
+    }
+
     #[inline(always)]
     pub fn get<'a>(&'a self, text: &'a str, position: usize) -> &'a str {
-        let text = if self.has_quotes { &self.unquoted } else { text };
+        let text = if self.is_copied { &self.unquoted } else { text };
         self.ranges.get(position).map_or("", |range| &text[range.clone()])
     }
 
     /// The bytes from the start of a cell to the end of the text, and how many are the cell's.
     #[inline(always)]
     pub fn onwards<'a>(&'a self, text: &'a str, position: usize) -> Option<(&'a [u8], usize)> {
-        let text = if self.has_quotes { &self.unquoted } else { text };
+        let text = if self.is_copied { &self.unquoted } else { text };
         let range = self.ranges.get(position)?;
         Some((text.as_bytes().get(range.start..)?, range.end - range.start))
     }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::column::normalized;
+use super::log::Log;
 use super::{ColumnType, Table, numbers};
 use crate::text::{grouped, quoted};
 
@@ -69,8 +70,9 @@ impl Table {
         // pandas and R number the rows in a first column with an empty header.
         let is_index =
             |at: usize| at == 0 && self.layout.header.first().is_some_and(String::is_empty);
+        let fixed = self.layout.log.as_ref().map_or(0, Log::fixed_fields);
         let unread =
-            (0..self.layout.width).filter(|&at| self.layout.is_unread(at) && !is_index(at));
+            (fixed..self.layout.width).filter(|&at| self.layout.is_unread(at) && !is_index(at));
         // A second time or coordinate has a warning of its own, and can stand for nothing else.
         let is_needed_number =
             |&column: &usize| self.columns[column].required && self.columns[column].is_numeric();

@@ -2,11 +2,11 @@
 //! logs `time` or `request_time` is how long a request took.
 
 use super::date::{self, DateFormat, DateOrder};
-use super::file::{COLUMNS, NGINX_CLOCKS, TIME, TraceFile};
+use super::file::{COLUMNS, NGINX_CLOCKS, TIME, TraceFile, TraceFormat};
 use super::recording::CALENDAR_TIME;
 use crate::error::Result;
 use crate::input::source::Reader;
-use crate::input::table::{Table, normalized};
+use crate::input::table::{Syntax, Table, normalized};
 use crate::model::Time;
 use crate::text::quoted;
 
@@ -15,7 +15,8 @@ const LEAST_ROWS: usize = 8;
 
 /// The trace's table, with its time in the column that holds the clock.
 pub(super) fn open(file: &TraceFile, reader: Reader) -> Result<Table> {
-    let mut table = Table::from_reader(&file.table, reader, COLUMNS)?;
+    let syntax = file.format.map_or(Syntax::Any, TraceFormat::syntax);
+    let mut table = Table::from_reader(&file.table, reader, COLUMNS, syntax)?;
     if let Some(position) = better_clock(&table) {
         table.move_column(TIME, position);
     }

@@ -1,7 +1,7 @@
 //! What a user can say of a trace's file, and the columns that it may have.
 
 use super::date::DateOrder;
-use crate::input::table::{Column, ColumnType, TableFile};
+use crate::input::table::{Column, ColumnType, LogFormat, Syntax, TableFile};
 use crate::model::{Time, quantity};
 
 pub(crate) const VIDEO_NAMES: &[&str] = &[
@@ -83,16 +83,44 @@ pub(super) const WATCHED: usize = 7;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum TraceFormat {
     Table,
+    Common,
+    Combined,
+    Squid,
+    W3c,
+    JsonLines,
     OracleGeneral,
 }
 
 impl TraceFormat {
-    pub const ALL: [Self; 2] = [Self::Table, Self::OracleGeneral];
+    pub const ALL: [Self; 7] = [
+        Self::Table,
+        Self::Common,
+        Self::Combined,
+        Self::Squid,
+        Self::W3c,
+        Self::JsonLines,
+        Self::OracleGeneral,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Table => "table",
+            Self::Common => "common",
+            Self::Combined => "combined",
+            Self::Squid => "squid",
+            Self::W3c => "w3c",
+            Self::JsonLines => "jsonl",
             Self::OracleGeneral => "oracleGeneral",
+        }
+    }
+
+    pub(super) fn syntax(self) -> Syntax {
+        match self {
+            Self::Common | Self::Combined => Syntax::Log(LogFormat::Combined),
+            Self::Squid => Syntax::Log(LogFormat::Squid),
+            Self::W3c => Syntax::Log(LogFormat::W3c),
+            Self::JsonLines => Syntax::Log(LogFormat::JsonLines),
+            _ => Syntax::Delimited,
         }
     }
 }
