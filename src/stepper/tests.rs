@@ -35,7 +35,8 @@ struct Snapshot {
     metrics: Metrics,
     /// Under a curator.
     values: Values,
-    prices: Vec<Time>,
+    /// In milliseconds, as a trace has them: a float holds no nanoseconds of a price of years.
+    prices: Vec<f64>,
 }
 
 fn named(world: &World, video: VideoId, version: Version) -> (String, Version) {
@@ -113,7 +114,7 @@ impl Listener for SnapshotListener {
             failed: failed(world.network()),
             metrics: collector.measured(time).metrics,
             values: self.values.clone(),
-            prices: self.prices.clone(),
+            prices: self.prices.iter().map(|price| price.millis()).collect(),
         });
     }
 
@@ -145,7 +146,12 @@ fn snapshot(debugger: &Debugger) -> Snapshot {
         });
     Snapshot {
         values: values.collect(),
-        prices: world.network().servers().filter_map(|server| debugger.price(server)).collect(),
+        prices: world
+            .network()
+            .servers()
+            .filter_map(|server| debugger.price(server))
+            .map(Time::millis)
+            .collect(),
         servers: world.network().servers().map(server).collect(),
         streams: now.streams().map(|stream| described(world, now.network(), stream)).collect(),
         failed: failed(now.network()),
@@ -314,7 +320,8 @@ prop_compose! {
         redraw in prop::sample::select(vec!["null", "5 min"]),
         policy in prop_oneof![
             3 => prop::sample::select(presets::all().map(|preset| preset.name).collect::<Vec<_>>()),
-            2 => Just("jccp-optimal"),
+            1 => Just("jccp-optimal"),
+            1 => Just("{name: mine, like: jccp-optimal, recommend: 0.1}"),
             1 => Just("{name: mine, like: jccp, store: path, admit: 2}"),
             1 => Just("priced"),
         ],

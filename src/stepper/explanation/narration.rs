@@ -138,11 +138,18 @@ impl Explanation {
                 format!("  and {} before these that did not fit", grouped(unlisted.len())),
             )
         }));
-        let mut section = |heading: &str, items| lines.extend(section(heading, items));
         if let Some(playback) = &self.playback {
-            section("Steps", playback.step_lines(self.t));
-            playback.wait_lines().into_iter().for_each(|(heading, parts)| section(&heading, parts));
+            // Retries make them many, but the last ones tell how it ended.
+            let steps = playback.step_lines(self.t).into_iter();
+            lines.extend(headed("Steps", steps.map(|step| (Tone::Plain, format!("  {step}")))));
+            lines.extend(
+                playback
+                    .wait_lines()
+                    .into_iter()
+                    .flat_map(|(heading, parts)| Vec::from_iter(section(&heading, parts))),
+            );
         }
+        let mut section = |heading: &str, items| lines.extend(section(heading, items));
         section(
             "Offers declined",
             self.declined.iter().map(|video| format!("video {video}")).collect(),

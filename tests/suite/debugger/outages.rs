@@ -150,3 +150,27 @@ fn the_sample_of_playback_names_the_outage_of_each_wait_and_shows_retries() {
         assert_eq!(sandbox.explain(&sample, &retry["id"]).1["retries"], retry["retries"]);
     }
 }
+
+#[test]
+fn a_crowd_goes_by_its_whole_video_under_playback() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "crowd.yaml",
+        "
+catalog: {videos: 3, duration: 20 s, bitrates: [1 Mbps]}
+network: {servers: 2, storage: 50%}
+playback: {}
+workload: {rate: 6/min, requests: 20, warmup: 0, popularity: {zipf: 0.8}}
+events: [{at: 5 s, for: 9 s, crowd: {video: 3, rate: 60/min}}]
+policies: [jccp]",
+    );
+    let script = "find event=crowd video=3\nfind video=3\nfind event=restore\n";
+    assert_mentions(
+        &sandbox.step("crowd.yaml", script),
+        &[
+            "at 5 s: a crowd gathers for video 3",
+            "Events under way\n  the crowd for video 3 at 5 s, until 14 s",
+            "at 14 s: a crowd for video 3 ends",
+        ],
+    );
+}
