@@ -164,7 +164,7 @@ workload: {rate: 6/min, requests: 20, warmup: 0, popularity: {zipf: 0.8}}
 events: [{at: 5 s, for: 9 s, crowd: {video: 3, rate: 60/min}}]
 policies: [jccp]",
     );
-    let script = "find event=crowd video=3\nfind video=3\nfind event=restore\n";
+    let script = "last\nrfind event=crowd video=3\nfind video=3\nfind event=restore\n";
     assert_mentions(
         &sandbox.step("crowd.yaml", script),
         &[
