@@ -2,6 +2,7 @@
 
 mod engine;
 mod evictions;
+mod logs;
 mod optimum;
 mod planners;
 mod playback;
@@ -36,6 +37,7 @@ fn main() {
     engine::changing_demand(&mut criterion);
     engine::outages(&mut criterion);
     evictions::one_cache(&mut criterion);
+    logs::reading(&mut criterion);
     optimum::references(&mut criterion);
     planners::plans(&mut criterion);
     playback::segments(&mut criterion);

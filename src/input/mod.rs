@@ -2,6 +2,7 @@
 
 pub(crate) mod bandwidth;
 pub(crate) mod catalog;
+mod gzip;
 pub(crate) mod ladder;
 pub(crate) mod movie;
 pub(crate) mod movielens;

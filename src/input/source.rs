@@ -7,12 +7,15 @@ use std::path::{Path, PathBuf};
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::gzip;
 use crate::error::{Error, Result};
 use crate::limits::{self, Limit};
 
 pub(crate) type Reader = Box<dyn Read + Send>;
 
 const BLOCK_BYTES: usize = 256 * 1024;
+/// The most that `zstd --long` can use: a window of 2 GiB, or half that with 32-bit addresses.
+const ZSTD_WINDOW_LOG: u32 = if usize::BITS > 32 { 31 } else { 30 };
 
 /// Reads the first `count` bytes without losing them.
 pub(crate) fn peek(mut reader: Reader, count: u64) -> io::Result<(Vec<u8>, Reader)> {
@@ -30,9 +33,11 @@ pub(crate) fn open(path: &Path) -> Result<Reader> {
         Err(Error::bad_input(format!("this is {what}")).in_file(path).help(help))
     };
     match start[..] {
-        [0x1f, 0x8b, 8, ..] => Ok(Box::new(flate2::read::MultiGzDecoder::new(reader))),
+        [0x1f, 0x8b, 8, ..] => Ok(Box::new(gzip::Members::new(reader))),
         [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            Ok(Box::new(zstd::Decoder::new(reader).map_err(unreadable)?))
+            let mut decoder = zstd::Decoder::new(reader).map_err(unreadable)?;
+            decoder.window_log_max(ZSTD_WINDOW_LOG).map_err(unreadable)?;
+            Ok(Box::new(decoder))
         }
         [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             refuse("a spreadsheet or a zip archive", "unpack it, or save it as CSV")

@@ -21,6 +21,7 @@ mod knapsack;
 mod ladders;
 mod limits;
 mod link_rates;
+mod log_formats;
 mod mangled;
 mod optimal;
 mod outages;

@@ -6,13 +6,14 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::TestRunner;
 
 use crate::arbitrary::seeded;
+use crate::log_formats::{COMBINED, NGINX_JSON, SQUID, W3C, lcs};
 use crate::support::{SMALL, Sandbox, oracle_general};
 use crate::tables::gzip;
 
 /// What parsers give a meaning to, and numbers at the edges of their types.
 #[rustfmt::skip]
 const SPLINTERS: &[&str] = &[
-    "\"", "'", ",", ";", "\t", " ", "\n", "\r", "#", "|", ".", "..", ":", "/", "-", "+", "%", "[", "]",
+    "\"", "\\", "'", ",", ";", "\t", " ", "\n", "\r", "#", "|", ".", "..", ":", "/", "-", "+", "%", "[", "]",
     "{", "}", "&a", "*a", "T", "Z", "PM", "\0", "é", "−", "\u{feff}", "\u{a0}", "0", "13", "e99",
     "e-2147483648", "4294967296", "18446744073709551615", "NaN", "null",
 ];
@@ -87,6 +88,37 @@ fn traces() {
     }
     let log = "x - - [01/Mar/2024:12:00:05 +0100] \"GET /a\" 200 1\n".repeat(2);
     survives_as_file(log, "workload.trace", "{file: FILE, columns: {time: 4, video: 5, size: 7}}");
+}
+
+#[test]
+fn logs() {
+    for clean in [
+        COMBINED,
+        SQUID,
+        W3C,
+        NGINX_JSON,
+        "a\nb\na\n",
+        "time::video::k [a::b]\n1709294400000::a::1\n",
+    ] {
+        survives_as_file(clean, "workload.trace", "FILE");
+    }
+}
+
+#[test]
+fn lcs_traces() {
+    // Most of the header is not read, so the records are mangled on their own as well.
+    let clean = lcs(4);
+    survives_as_file(&clean, "workload.trace", "FILE");
+    let (header, records) = clean.split_at(8_192);
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "s.yaml",
+        "network: {servers: 1, storage: 50%}\nworkload: {trace: t}\npolicies: [lru]",
+    );
+    survives(records, |bytes| {
+        sandbox.write("t", [header, bytes].concat());
+        Experiment::new(&Scenario::load(sandbox.path("s.yaml"))?)?.run().map(drop)
+    });
 }
 
 #[test]

@@ -162,7 +162,8 @@ fn unix_time_counts_from_the_first_request() {
     assert_eq!(requests("time,video\n1709294400,a\n1709294401.5,b\n", json!({})), expected);
     let millis = "time,video\n1709294400000,a\n1709294401500,b\n";
     assert_eq!(requests(millis, json!({"time_unit": "ms"})), expected);
-    assert_refused(millis, json!({}), &["requests:2: time", "time_unit"]);
+    assert_eq!(requests(millis, json!({})), expected);
+    assert_refused("time,video\n50000000000,a\n", json!({}), &["requests:2: time", "time_unit"]);
 }
 
 #[test]

@@ -5,9 +5,8 @@ use std::borrow::Cow;
 use super::Table;
 use super::numbers::{self, DecimalMark};
 use crate::error::{Error, Result};
-use crate::limits;
-use crate::model::{Time, quantity};
-use crate::text::unguarded;
+use crate::model::quantity;
+use crate::text::{quoted, suggest, unguarded};
 
 impl Table {
     /// The trimmed cell of the current row. Empty if the table lacks the column.
@@ -27,6 +26,13 @@ impl Table {
 
     #[cold]
     fn empty(&self, column: usize) -> Error {
+        let is_seen = |&position: &usize| self.sample(position).next().is_some();
+        let is_unseen = self.is_log() && !self.position(column).as_ref().is_some_and(is_seen);
+        if let Some(name) = self.header(column).filter(|_| is_unseen) {
+            let seen = (0..self.layout.width).filter(is_seen).map(|at| &self.layout.header[at]);
+            let error = Error::bad_input(format!("this line has no {}", quoted(name)));
+            return self.blame(column, error.help(suggest(name, seen)));
+        }
         self.blame(
             column,
             Error::bad_input("the cell is empty").help("fill it in, or remove the row"),
@@ -97,16 +103,6 @@ impl Table {
         value.map_err(|error| self.blame(column, error))
     }
 
-    /// The length of time in a cell, where a bare number counts the header's unit or seconds.
-    pub fn length(&self, column: usize) -> Result<Time> {
-        let cell = self.filled(column)?;
-        let unit = self.unit(column).unwrap_or(Time::SECOND.0);
-        let nanos = clock_length(cell)
-            .map_or_else(|| self.quantity(column, cell, &quantity::TIME, unit), Ok)?;
-        let years = limits::YEARS.check(nanos.div_ceil(Time::YEAR.0));
-        years.map(|()| Time(nanos)).map_err(|error| self.blame(column, error))
-    }
-
     /// The size in `text`, part of a cell, where a bare number counts the header's unit or bytes.
     pub fn bytes(&self, column: usize, text: &str) -> Result<u64> {
         match self.unit(column) {
@@ -135,11 +131,4 @@ impl Table {
             None => self.plain(column, cell),
         }
     }
-}
-
-/// The nanoseconds in `1:30:00` or `PT1H30M`. `1:30` could be either hours or minutes.
-fn clock_length(cell: &str) -> Option<u64> {
-    let is_clear = cell.starts_with("PT") || cell.matches(':').count() == 2;
-    let length: jiff::SignedDuration = is_clear.then(|| cell.parse().ok())??;
-    length.as_nanos().try_into().ok()
 }

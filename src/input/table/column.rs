@@ -8,6 +8,8 @@ pub(crate) struct Column {
     /// Headers that usually mean the same. They count only where the table has none of `names`.
     aliases: &'static [&'static str],
     pub required: bool,
+    /// Whether the user may say that there is none.
+    pub may_be_none: bool,
     pub kind: ColumnType,
 }
 
@@ -42,15 +44,20 @@ pub(super) fn positions_of(name: &str, header: &[String]) -> Vec<usize> {
 
 impl Column {
     pub const fn required(names: &'static [&'static str], kind: ColumnType) -> Self {
-        Self { names, aliases: &[], required: true, kind }
+        Self { names, aliases: &[], required: true, may_be_none: false, kind }
     }
 
     pub const fn optional(names: &'static [&'static str], kind: ColumnType) -> Self {
-        Self { names, aliases: &[], required: false, kind }
+        Self { names, aliases: &[], required: false, may_be_none: true, kind }
     }
 
     pub const fn or(self, aliases: &'static [&'static str]) -> Self {
         Self { aliases, ..self }
+    }
+
+    /// For a column that marks the header as a required one does, yet has a stand-in.
+    pub const fn or_none(self) -> Self {
+        Self { may_be_none: true, ..self }
     }
 
     pub fn name(&self) -> &'static str {
@@ -105,6 +112,9 @@ impl Column {
     /// The name and the scale in a header like `Size (MB)`, `duration_ms` or `timeInMs`.
     pub(super) fn split_unit<'a>(&self, header: &'a str) -> Option<(&'a str, u64)> {
         let ColumnType::Quantity(dimension) = self.kind else { return None };
+        if let Some(name) = without_clock_face(header) {
+            return Some((name, dimension.scale("s")?));
+        }
         let text = header.trim_end_matches(|last: char| !last.is_alphanumeric());
         let (start, scale) = word_starts(text)
             .find_map(|start| Some((start, dimension.scale_in_header(&text[start..])?)))?;
@@ -116,6 +126,12 @@ impl Column {
         let is_clear = text.len() < header.len() || self.is_named(name);
         (is_clear || !PERIODS.contains(&normalized(unit).as_str())).then_some((name, scale))
     }
+}
+
+/// The name in a header like `Length (mm:ss)`.
+fn without_clock_face(header: &str) -> Option<&str> {
+    let (name, note) = header.split_once(['(', '['])?;
+    note.to_lowercase().contains("m:ss").then_some(name)
 }
 
 /// Words start after a space or punctuation, and at a capital that follows a small letter.

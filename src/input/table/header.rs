@@ -245,7 +245,12 @@ impl HeaderMatcher<'_> {
                     .zip(1..)
                     .map(|(column, at)| format!("{}: {at}", column.name()))
                     .collect();
-                Error::bad_input(format!("found no `{own_name}` column")).help(format!(
+                let mut error = Error::bad_input(format!("found no `{own_name}` column"));
+                if self.columns[column].may_be_none {
+                    error = error
+                        .note(format!("if there is none, say `columns: {{{own_name}: none}}`"));
+                }
+                error.help(format!(
                     "add {}, or say where the columns are, by header or position: {{file: …, columns: {{{}}}}}",
                     required_names(self.columns),
                     example.join(", ")

@@ -1,11 +1,12 @@
 //! Works out from the start of a table its delimiter, its header and its decimal mark.
 
 use super::header::{HeaderMatcher, required_names};
+use super::length;
 use super::line::{Line, is_border, starts_like_comment};
 use super::log::{Log, LogFormat};
 use super::numbers::{self, DecimalMark};
 use super::split::Cells;
-use super::{Column, ColumnRef, ColumnType, Syntax, TableFile};
+use super::{Column, ColumnRef, ColumnType, Start, Syntax, TableFile};
 use crate::error::{Error, Result};
 
 pub(super) const SAMPLE_BYTES: usize = 64 * 1024;
@@ -20,6 +21,8 @@ pub(super) struct Layout {
     pub positions: Vec<Option<usize>>,
     pub marks: Vec<Option<DecimalMark>>,
     pub units: Vec<Option<u64>>,
+    /// For each column, whether a length such as `1:30` is minutes and seconds.
+    pub has_minutes: Vec<bool>,
     /// Empty if there is none.
     pub header: Vec<String>,
     /// For each column, whether the user said where it is or that there is none.
@@ -133,6 +136,7 @@ impl Layout {
             positions,
             marks: Vec::new(),
             units: Vec::new(),
+            has_minutes: Vec::new(),
             header: header.to_vec(),
             is_given: Vec::new(),
             is_by_alias: Vec::new(),
@@ -174,6 +178,15 @@ impl Layout {
         cells.map(String::as_str).filter(|cell| !cell.is_empty())
     }
 
+    pub fn start(&self) -> Start<'_> {
+        let unread = (0..self.width).filter(|&position| self.is_unread(position));
+        Start {
+            has_titles: !self.titles.is_empty(),
+            rows: &self.sample,
+            unread: unread.map(|position| self.sample(position).collect()).collect(),
+        }
+    }
+
     /// Whether `position` holds something that no column takes.
     pub fn is_unread(&self, position: usize) -> bool {
         !self.positions.contains(&Some(position)) && self.sample(position).next().is_some()
@@ -185,6 +198,10 @@ impl Layout {
             column.split_unit(self.header.get(at?)?).map(|(_, scale)| scale)
         };
         self.units = columns.iter().zip(&self.positions).map(unit).collect();
+        let has_minutes = |at: usize| {
+            length::has_minutes(self.header.get(at).map_or("", String::as_str), self.sample(at))
+        };
+        self.has_minutes = self.positions.iter().map(|at| at.is_some_and(has_minutes)).collect();
     }
 
     /// A column's own numbers decide its mark; failing that, the table's; failing that, semicolons

@@ -6,6 +6,7 @@ mod cell;
 mod column;
 mod header;
 mod layout;
+mod length;
 mod line;
 mod log;
 mod numbers;
@@ -60,6 +61,20 @@ pub(crate) enum Syntax {
     Any,
 }
 
+/// The same file with other `columns`, to try if the user's are not found.
+pub(crate) struct Fallback {
+    pub file: TableFile,
+    pub fits: fn(&Start<'_>) -> bool,
+}
+
+/// The first rows of a table, as one choice of columns reads them.
+pub(crate) struct Start<'a> {
+    pub has_titles: bool,
+    pub rows: &'a [Vec<String>],
+    /// The filled cells of each column that is not read.
+    pub unread: Vec<Vec<&'a str>>,
+}
+
 /// Reads a table row by row. Columns are asked for by their index in the list given to `open`.
 pub(crate) struct Table {
     path: PathBuf,
@@ -80,20 +95,28 @@ pub(crate) struct Table {
 
 impl Table {
     pub fn open(file: &TableFile, columns: &'static [Column]) -> Result<Self> {
-        Self::from_reader(file, source::open(&file.path)?, columns, Syntax::Delimited)
+        Self::from_reader(file, source::open(&file.path)?, columns, Syntax::Delimited, &[])
     }
 
+    /// Reads `file`, or if that fails the first of `fallbacks` that fits.
     pub fn from_reader(
         file: &TableFile,
         reader: Reader,
         columns: &'static [Column],
         syntax: Syntax,
+        fallbacks: &[Fallback],
     ) -> Result<Self> {
         let mut blocks = TextBlocks::new(&file.path, reader)?;
         let mut text = String::new();
         while text.len() < layout::SAMPLE_BYTES && blocks.append_to(&mut text)? {}
-        let layout = Layout::detect(&text, file, columns, syntax)
-            .map_err(|error| error.in_file(&file.path))?;
+        let detect = |file| Layout::detect(&text, file, columns, syntax);
+        let fall_back = |error| {
+            let fitting = fallbacks.iter().find_map(|fallback| {
+                detect(&fallback.file).ok().filter(|layout| (fallback.fits)(&layout.start()))
+            });
+            fitting.ok_or(error)
+        };
+        let layout = detect(file).or_else(fall_back).map_err(|error| error.in_file(&file.path))?;
         let offset = text.split_inclusive('\n').take(layout.skipped_lines).map(str::len).sum();
         let next_line = layout.skipped_lines as u64 + 1;
         Ok(Self {

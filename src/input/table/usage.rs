@@ -111,7 +111,10 @@ impl Table {
         let column = &self.columns[index];
         let taken = self.header(index).filter(|_| column.required && !self.is_given(index))?;
         let is_vague = |header: &str| VAGUE_NAMES.contains(&normalized(header).as_str());
-        let mut others = self.alternatives(index).map(|position| self.label(position));
+        // In a server's log, that is how long a request took.
+        let may_be = |other: &String| !self.is_log() || normalized(other) != "requesttime";
+        let mut others =
+            self.alternatives(index).map(|position| self.label(position)).filter(may_be);
         let other =
             others.find(|other| column.is_numeric() || (is_vague(taken) && !is_vague(other)))?;
         Some(format!(

@@ -4,6 +4,7 @@
 use super::date::{self, DateFormat, DateOrder};
 use super::file::{COLUMNS, NGINX_CLOCKS, TIME, TraceFile, TraceFormat};
 use super::recording::CALENDAR_TIME;
+use super::untimed;
 use crate::error::Result;
 use crate::input::source::Reader;
 use crate::input::table::{Syntax, Table, normalized};
@@ -16,7 +17,11 @@ const LEAST_ROWS: usize = 8;
 /// The trace's table, with its time in the column that holds the clock.
 pub(super) fn open(file: &TraceFile, reader: Reader) -> Result<Table> {
     let syntax = file.format.map_or(Syntax::Any, TraceFormat::syntax);
-    let mut table = Table::from_reader(&file.table, reader, COLUMNS, syntax)?;
+    let mut table =
+        Table::from_reader(&file.table, reader, COLUMNS, syntax, &untimed::fallbacks(&file.table))?;
+    if table.has(TIME) {
+        untimed::refuse_rate(file)?;
+    }
     if let Some(position) = better_clock(&table) {
         table.move_column(TIME, position);
     }
@@ -47,6 +52,16 @@ pub(super) fn stated_unit(file: &TraceFile, table: &Table) -> Option<Time> {
     let first = table.position(TIME).and_then(|position| table.sample(position).next());
     let is_nginx = table.is_headed(TIME, "msec") && first.is_some_and(is_unix);
     file.time_unit.or(is_nginx.then_some(Time::SECOND)).or(table.unit(TIME).map(Time))
+}
+
+/// The unit in which most of the first times are Unix times from 1989 to 2096. As seconds they would be
+/// thousands of years away.
+pub(super) fn unit_by_size(table: &Table) -> Option<Time> {
+    let times = sample(table, table.position(TIME)?);
+    [1_000_000, 1_000, 1].map(Time).into_iter().find(|unit| {
+        let is_recent = |time: &f64| (6e8..4e9).contains(&(time * unit.seconds()));
+        2 * times.iter().filter(|time| is_recent(time)).count() > times.len()
+    })
 }
 
 /// Of times that count from 0 and may be something else. `span` has the first and the last.

@@ -81,6 +81,9 @@ impl TimeOfDay {
 /// The date and the time of day in `text`, of which one may be missing. `None` for other text.
 pub(super) fn parse(text: &str) -> Option<(Option<Date>, Option<TimeOfDay>)> {
     let text = text.strip_prefix('[').and_then(|text| text.strip_suffix(']')).unwrap_or(text);
+    if let Some((date, time)) = in_server_log(text) {
+        return Some((Some(date), Some(time)));
+    }
     let mut rest = Scanner(text);
     let Some(date) = rest.date() else {
         return Scanner(text).time_of_day().map(|time| (None, Some(time)));
@@ -90,6 +93,33 @@ pub(super) fn parse(text: &str) -> Option<(Option<Date>, Option<TimeOfDay>)> {
     }
     rest.take(|c| c.is_whitespace() || matches!(c, 'T' | 't' | ':' | ',' | '_'));
     Some((Some(date), Some(rest.time_of_day()?)))
+}
+
+/// A short cut for `01/Mar/2024:12:00:05 +0100`, of which a log has millions.
+fn in_server_log(text: &str) -> Option<(Date, TimeOfDay)> {
+    let bytes: &[u8; 26] = text.as_bytes().try_into().ok()?;
+    if [2, 6, 11, 14, 17, 20].map(|at| bytes[at]) != *b"//::: " {
+        return None;
+    }
+    let pair = |at: usize| {
+        Some(char::from(bytes[at]).to_digit(10)? * 10 + char::from(bytes[at + 1]).to_digit(10)?)
+    };
+    let below = |at, end| pair(at).filter(|&number| number < end);
+    let name = [3, 4, 5].map(|at| bytes[at].to_ascii_lowercase());
+    let month = MONTHS.iter().position(|month| month.as_bytes().starts_with(&name))? as u32 + 1;
+    let fields = [pair(0)?, month, pair(7)? * 100 + pair(9)?];
+    let seconds = below(12, 24)? * 3_600 + below(15, 60)? * 60 + below(18, 60)?;
+    let offset = i64::from(below(22, 24)? * 3_600 + below(24, 60)? * 60);
+    let offset = match bytes[21] {
+        b'+' => Some(offset),
+        b'-' => Some(-offset),
+        _ => return None,
+    };
+    let since_midnight = Time(u64::from(seconds) * Time::SECOND.0);
+    Some((
+        Date { fields, format: DateFormat::Clear(DateOrder::Day) },
+        TimeOfDay { since_midnight, offset },
+    ))
 }
 
 impl Date {
@@ -281,6 +311,7 @@ mod tests {
             "01.03.2024, 12:00:00",
             "1/3/24 12:00\u{202f}PM",
             "[01/Mar/2024:04:00:00 -0800]",
+            "01/Mar/2024:17:45:00 +0545",
             "Fri, 01 Mar 2024 12:00:00 GMT",
             "March 1, 2024 12:00 p.m.",
         ] {
@@ -295,6 +326,8 @@ mod tests {
         for text in [
             "2023-02-29 12:00",
             "2024-03-01 25:00",
+            "01/Mar/2024:25:00:00 +0000",
+            "30/Feb/2024:12:00:00 +0000",
             "2024-03-01 13:00 PM",
             "2024-03-01 12:00 CST",
             "2024-03-01 12",

@@ -28,6 +28,7 @@ pub(crate) const VIDEO_NAMES: &[&str] = &[
 pub(crate) const VIDEO_ALIASES: &[&str] = &[
     "vid", "movie", "asset", "object_key", "cache_key", "uri", "request_uri", "request_url", "path",
     "request_path", "cs_uri_stem", "client_request_uri", "client_request_path", "file_name",
+    "cs_uri",
 ];
 
 /// The times that nginx can log. Its `request_time` is how long a request took.
@@ -40,8 +41,8 @@ pub(crate) const COLUMNS: &[Column] = &[
         ColumnType::Quantity(&quantity::TIME),
     ).or(&[
         "msec", "time_iso8601", "time_local", "event_time", "start_time", "arrival_time",
-        "access_time", "request_timestamp", "edge_start_timestamp", "unix_time", "epoch",
-    ]),
+        "access_time", "request_timestamp", "edge_start_timestamp", "unix_time", "epoch", "time_start",
+    ]).or_none(),
     Column::required(VIDEO_NAMES, ColumnType::Text).or(VIDEO_ALIASES),
     Column::optional(
         &["station", "station_id", "base_station", "cell", "cell_id", "site", "site_id"],
@@ -49,7 +50,7 @@ pub(crate) const COLUMNS: &[Column] = &[
     ).or(&[
         "station_name", "base_station_id", "bs", "bs_id", "enb", "enb_id", "enodeb", "enodeb_id",
         "gnb", "gnb_id", "site_name", "edge", "edge_id", "edge_server", "x_edge_location", "pop",
-        "server", "server_id",
+        "server", "server_id", "edge_colo_code", "fastly_pop",
     ]),
     Column::optional(&["client", "client_id", "user", "user_id", "client_ip"], ColumnType::Text).or(&[
         "viewer", "viewer_id", "uid", "ue", "ue_id", "device_id", "remote_addr", "c_ip", "src_ip",
@@ -64,6 +65,7 @@ pub(crate) const COLUMNS: &[Column] = &[
     ).or(&[
         "file_size", "video_size", "content_size", "content_length", "body_bytes_sent",
         "response_size", "response_bytes", "bytes_sent", "sc_bytes", "edge_response_bytes",
+        "response_body_size", "resp_body_size",
     ]),
     Column::optional(&["date"], ColumnType::Number),
     Column::optional(
@@ -89,10 +91,11 @@ pub(crate) enum TraceFormat {
     W3c,
     JsonLines,
     OracleGeneral,
+    Lcs,
 }
 
 impl TraceFormat {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Table,
         Self::Common,
         Self::Combined,
@@ -100,6 +103,7 @@ impl TraceFormat {
         Self::W3c,
         Self::JsonLines,
         Self::OracleGeneral,
+        Self::Lcs,
     ];
 
     pub fn name(self) -> &'static str {
@@ -111,6 +115,7 @@ impl TraceFormat {
             Self::W3c => "w3c",
             Self::JsonLines => "jsonl",
             Self::OracleGeneral => "oracleGeneral",
+            Self::Lcs => "lcs",
         }
     }
 
@@ -133,6 +138,8 @@ pub(crate) struct TraceFile {
     pub time_unit: Option<Time>,
     pub date_order: Option<DateOrder>,
     pub format: Option<TraceFormat>,
+    /// Requests a second, for a file without times. These are the bits of an `f64`, which has no hash.
+    pub rate: Option<u64>,
     /// Only playback has a use for the time watched.
     pub reads_watched: bool,
 }

@@ -1,10 +1,11 @@
-//! Reads a trace of requests, in either format, into a [`Recording`].
+//! Reads a trace of requests, in any format, into a [`Recording`].
 
 mod batcher;
 mod clock;
 mod date;
 mod file;
 mod interner;
+mod lcs;
 mod oracle;
 mod pauses;
 mod recorder;
@@ -13,22 +14,30 @@ mod rows;
 mod segments;
 mod spool;
 mod times;
+mod untimed;
 
 pub(crate) use date::DateOrder;
 pub(crate) use file::{COLUMNS, TraceFile, TraceFormat, VIDEO_ALIASES, VIDEO_NAMES};
 pub(crate) use recording::{Distinct, Recording, Senders};
 pub(crate) use segments::LONGEST_SEGMENT;
 
+use oracle::Records;
+
 use super::source;
 use crate::error::{Error, Result};
 
 pub(crate) fn read(file: &TraceFile) -> Result<Recording> {
     let path = &file.table.path;
-    let (start, reader) = source::peek(source::open(path)?, oracle::SAMPLE_BYTES)
+    let (start, mut reader) = source::peek(source::open(path)?, oracle::SAMPLE_BYTES)
         .map_err(|cause| Error::unreadable(path, &cause))?;
-    match file.format {
-        Some(TraceFormat::OracleGeneral) => oracle::read(file, reader),
-        None if oracle::recognises(path, &start) => oracle::read(file, reader),
-        _ => rows::read(file, reader),
-    }
+    let by_content = || match lcs::recognises(&start) {
+        true => Some(TraceFormat::Lcs),
+        false => oracle::recognises(path, &start).then_some(TraceFormat::OracleGeneral),
+    };
+    let records = match file.format.or_else(by_content) {
+        Some(TraceFormat::Lcs) => lcs::read_header(path, &mut reader)?,
+        Some(TraceFormat::OracleGeneral) => Records::oracle_general(file.format.is_none()),
+        _ => return rows::read(file, reader),
+    };
+    oracle::read(file, reader, records)
 }

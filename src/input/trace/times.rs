@@ -4,6 +4,7 @@ use super::clock;
 use super::date::{self, Date, DateFormat, DateOrder, TimeOfDay};
 use super::file::{DATE, TIME, TraceFile};
 use super::recording::CALENDAR_TIME;
+use super::untimed::{self, Pace};
 use crate::error::{Error, Result};
 use crate::input::source;
 use crate::input::table::Table;
@@ -17,7 +18,11 @@ const SET_THE_ORDER: &str =
 pub(super) struct Times<'a> {
     file: &'a TraceFile,
     unit: Time,
+    /// For a table without times.
+    pace: Option<Pace>,
     are_dates: Option<bool>,
+    /// The last cell that held a date with its time. A busy log has many rows each second.
+    last_date: (String, Time),
     /// Under or beside a `date` header, a small number may be a day or the seconds of one.
     least_number: Time,
     /// The order that the file proves, and the line that does.
@@ -34,11 +39,15 @@ impl<'a> Times<'a> {
     pub fn new(file: &'a TraceFile, table: &Table) -> Self {
         let is_dated = table.has(DATE) && (table.is_given(DATE) || !table.is_given(TIME));
         let least_number = if is_dated { CALENDAR_TIME } else { Time::ZERO };
-        let unit = clock::stated_unit(file, table).unwrap_or(Time::SECOND);
+        let unit = clock::stated_unit(file, table)
+            .or_else(|| clock::unit_by_size(table))
+            .unwrap_or(Time::SECOND);
         Self {
             file,
             unit,
+            pace: (!table.has(TIME)).then(|| Pace::new(file)),
             are_dates: None,
+            last_date: (String::new(), Time::ZERO),
             least_number,
             proven: None,
             have_offsets: None,
@@ -50,10 +59,13 @@ impl<'a> Times<'a> {
     /// The time of the current row.
     #[inline(always)]
     pub fn read(&mut self, table: &Table) -> Result<Time> {
+        if let Some(pace) = &mut self.pace {
+            return pace.next().map_err(|error| table.blame(TIME, error));
+        }
         let unit = self.unit.0;
         let is_date = || table.scaled(TIME, unit).is_err() && looks_like_date(table.cell(TIME));
         if *self.are_dates.get_or_insert_with(is_date) {
-            return self.instant(table);
+            return self.remembered_instant(table);
         }
         match table.scaled(TIME, unit).map(Time) {
             Ok(time) if time >= self.least_number => Ok(time),
@@ -64,6 +76,9 @@ impl<'a> Times<'a> {
     /// Refuses dates alone, which would put all the requests of a day at one instant. Gives a
     /// warning if the dates seem to be read in the wrong order.
     pub fn finish(&self) -> Result<Option<String>> {
+        if self.pace.is_some() {
+            return Ok(untimed::notice(self.file));
+        }
         if self.are_dates == Some(true) && self.have_offsets.is_none() {
             return Err(Error::at_key("time", "the dates have no time of day")
                 .in_file(&self.file.table.path)
@@ -81,6 +96,18 @@ impl<'a> Times<'a> {
                 self.file.table.path.display()
             )
         }))
+    }
+
+    fn remembered_instant(&mut self, table: &Table) -> Result<Time> {
+        let cell = table.filled(TIME)?;
+        if table.has(DATE) {
+            return self.instant(table);
+        }
+        if cell != self.last_date.0 {
+            self.last_date.1 = self.instant(table)?;
+            cell.clone_into(&mut self.last_date.0);
+        }
+        Ok(self.last_date.1)
     }
 
     fn instant(&mut self, table: &Table) -> Result<Time> {

@@ -70,7 +70,11 @@ impl Inputs {
                     "use s, ms, us, ns, min, h or day",
                 )),
             })?;
+        let rate = root.get("workload").and_then(|workload| workload.get("rate"));
+        let rate =
+            rate.map(|rate| rate.positive(rate.parse(super::workload::rate)?)).transpose()?;
         let file = TraceFile {
+            rate: rate.map(f64::to_bits),
             table: TableFile { defaulted, ..table_file(field, trace::COLUMNS)? },
             time_unit,
             reads_watched: root.get("playback").is_some(),
@@ -172,7 +176,7 @@ fn table_file(field: &Field<'_>, known: &[Column]) -> Result<TableFile> {
                 place.refuse(format!("unknown column {}", quoted(name)), suggest(name, names()))
             );
         }
-        let is_required = |column: &Column| column.required && column.name() == name;
+        let is_required = |column: &Column| !column.may_be_none && column.name() == name;
         let reference = match place.text().parse::<i64>() {
             Ok(position @ 1..=10_000) => ColumnRef::Position(position as usize - 1),
             Ok(_) => {

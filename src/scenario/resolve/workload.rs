@@ -25,7 +25,7 @@ pub(super) fn resolve(
     events: Events,
     warnings: &mut Vec<String>,
 ) -> Result<Workload> {
-    field.excludes("trace", &["rate", "profile", "popularity", "users"])?;
+    field.excludes("trace", &["profile", "popularity", "users"])?;
     field.excludes("requests", &["duration"])?;
     let requests = field
         .optional("requests", |requests| requests.count(&limits::REQUESTS))?

@@ -81,5 +81,5 @@ fn a_column_can_be_left_out_or_given_in_two_units() {
     assert_refused(table, json!({}), &["2873000 bps", "`columns: {version: none}`"]);
     let expected = requests("time,video,size\n0,a,2000000\n", json!({}));
     assert_eq!(requests(table, json!({"columns": {"version": "none"}})), expected);
-    assert_refused(table, json!({"columns": {"time": "none"}}), &["no column is named `none`"]);
+    assert_refused(table, json!({"columns": {"video": "none"}}), &["no column is named `none`"]);
 }
