@@ -40,6 +40,11 @@ pub(crate) const LINK_HOURS: Limit = Limit { most: 24, of: "hours of latency on 
 pub(crate) const XML_BYTES: Limit = Limit { most: 50_000_000, of: "bytes of XML" };
 pub(crate) const XML_DEPTH: Limit = Limit { most: 32, of: "levels of nesting" };
 pub(crate) const XML_NODES: Limit = Limit { most: 5_000_000, of: "XML elements and texts" };
+pub(crate) const NETWORK_BYTES: Limit = Limit { most: 50_000_000, of: "bytes in a network's file" };
+pub(crate) const NETWORK_DEPTH: Limit = Limit { most: 32, of: "levels of nesting" };
+pub(crate) const NETWORK_VALUES: Limit =
+    Limit { most: 5_000_000, of: "values in a network's file" };
+pub(crate) const EDGES: Limit = Limit { most: 5_000_000, of: "edges" };
 pub(crate) const USERS: Limit = Limit { most: 10_000_000, of: "users" };
 /// Bounds the index of who holds what, which has a bit for each.
 pub(crate) const POSSIBLE_COPIES: Limit =

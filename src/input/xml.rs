@@ -94,7 +94,12 @@ impl<'a> Xml<'a> {
 
     /// Places `error` on the line where `element` starts.
     pub fn blame(&self, element: Node<'_, '_>, error: Error) -> Error {
-        let row = self.document.text_pos_at(element.range().start).row;
+        self.blame_at(element.range().start, error)
+    }
+
+    /// `offset` is the start of an element's range.
+    pub fn blame_at(&self, offset: usize, error: Error) -> Error {
+        let row = self.document.text_pos_at(offset).row;
         error.at_line(self.path, self.skipped_lines + u64::from(row))
     }
 

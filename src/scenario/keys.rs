@@ -43,7 +43,7 @@ const COLUMNS: Key = key(
 const VERSION_UNIT: Key = key(
     "version_unit",
     Text,
-    "What a bare number in the version column counts: position, bps, kbps or Mbps.",
+    "What a bare number in the version column counts: position, name, bps, kbps or Mbps.",
 );
 const TABLE: Shape = Either(&[Path, Map(&[FILE, COLUMNS])]);
 
@@ -112,13 +112,14 @@ const NETWORK: &[Key] = &[
         key("neighbours", Whole,
             "How many of its nearest each of those servers is joined to.").or_unshown("3"),
         key("capacities", Flag,
-            "Whether the link speeds in a GraphML file become capacities.").or_unshown("false"),
+            "Whether the link speeds in a graph's file become capacities.").or_unshown("false"),
         key("transit", Choice(|| vec!["forward", "serve"]),
-            "Whether the junctions and outside networks of a GraphML file only forward, or are \
+            "Whether the junctions and outside networks of a graph only forward, or are \
              servers with users. By default they serve, with a warning."),
         COLUMNS,
     ])]),
-        "A GraphML file, or a table of sites with latitude and longitude, in place of servers and links.")
+        "A graph (GraphML, GML, node-link JSON or an edge list) or sites (a table or GeoJSON), in \
+         place of servers and links.")
         .replacing(&["servers", "links"]),
     STORAGE,
     TRANSCODER.or("unlimited"),
@@ -205,12 +206,14 @@ const PLAYBACK: &[Key] = &[
     key("live", Whole,
         "Makes every video a channel, which viewers join this many segments behind its edge."),
     key("bandwidth", Either(&[Path, Map(&[
-        key("file", Path, "A log of Sabre's or a table of seconds and Mbit/s, or a folder of them.")
+        key("file", Path,
+            "A log of Sabre's or Mahimahi's, a table of times and rates, or a folder of them.")
             .replacing(&["mean", "variation", "step"]),
         key("unit", Text, "What a rate in a table counts, such as kbps. By default Mbps."),
+        key("time_unit", Text, "What a time in a table counts, such as ms. By default s."),
         COLUMNS,
         key("mean", Quantity("5 Mbps"), "The mean of a log-normal rate, in place of logs.")
-            .replacing(&["file", "unit", "columns"]),
+            .replacing(&["file", "unit", "time_unit", "columns"]),
         key("variation", Quantity("50%"),
             "Its standard deviation, as a share of the mean.").or_unshown("50%"),
         key("step", Quantity("2 s"), "How often each viewer's rate is drawn again.").or_unshown("2 s"),

@@ -6,6 +6,7 @@ use rand::RngExt;
 
 use super::draw_time;
 use crate::input::catalog::Listing;
+use crate::input::ladder::VersionNames;
 use crate::model::{Bitrate, BudgetUnit, Bytes, Catalog, Cores, GenreId, Genres, NameTable, Time};
 use crate::random::{Purpose, Seed};
 
@@ -30,6 +31,8 @@ pub(crate) struct CatalogSpec {
     pub version_count: usize,
     /// Ascending. Empty when only sizes are known.
     pub ladder: Vec<Bitrate>,
+    /// Empty unless the ladder is a manifest's.
+    pub version_names: VersionNames,
     /// The range for the videos whose duration is not listed.
     pub duration: (Time, Time),
     pub sizes: Sizes,

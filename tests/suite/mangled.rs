@@ -143,6 +143,36 @@ fn plans() {
 }
 
 #[test]
+fn networks() {
+    for clean in [
+        "graph [ # c\nnode [ id 0 label \"&#252;\" lat 1 lon 2 ] node [ id 1 lat 2 lon 3 g [ x 1 ] ]\nedge [ source 0 target 1 ] ]",
+        r#"{"nodes":[{"id":"a\"","lat":NaN},{"id":"b"}],"links":[{"source":0,"target":"b","delay":1}]}"#,
+        r#"{"features":[{"properties":{"name":"é"},"geometry":{"type":"Point","coordinates":[1,2]}}]}"#,
+        "source;target;latency (s);capacity_mbps\na;b;0,5;10\nb;c;3 ms;\n",
+        "a b {'delay': 1.5, 'x': ('é', \"\\\"\")}\nb c {}\n",
+    ] {
+        let has_links = !clean.contains("features");
+        survives_as_file(
+            clean,
+            "network.topology",
+            &format!("{{file: FILE, capacities: {has_links}}}"),
+        );
+    }
+}
+
+#[test]
+fn bandwidth_logs() {
+    let sandbox = Sandbox::new();
+    sandbox.write("s.yaml", format!("{SMALL}playback: {{bandwidth: radio}}\n"));
+    for clean in ["0\n1\n1\n4\n9\n", "time_ms,rate (kB/s)\n0,1\n500,250.5\n900,0\n"] {
+        survives(clean, |bytes| {
+            sandbox.write("radio", bytes);
+            Experiment::new(&Scenario::load(sandbox.path("s.yaml"))?).map(drop)
+        });
+    }
+}
+
+#[test]
 fn event_traces() {
     let sandbox = Sandbox::new();
     survives(include_str!("../samples/trace.jsonl"), |bytes| {

@@ -1,6 +1,7 @@
 //! Networks from GraphML and from tables of sites. A degree of a great circle is 111.195 km.
 
 mod bad_files;
+mod formats;
 mod sites;
 mod transit;
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use roxmltree::Node;
 
-use super::{checked_bandwidth, has_video_codec};
+use super::{Stream, bitrates, checked_bandwidth, has_video_codec, names};
 use crate::error::{Error, Result};
 use crate::input::xml::{self, Xml, children};
 use crate::text::quoted;
@@ -32,13 +32,13 @@ enum Role {
 
 /// A representation, which inherits what it leaves out from its adaptation set.
 #[derive(Clone, Copy)]
-struct Stream<'a, 'x> {
+struct Representation<'a, 'x> {
     own: Node<'a, 'x>,
     set: Node<'a, 'x>,
 }
 
 /// Periods may differ, as advertisements do. The first with the most versions counts.
-pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeSet<u64>> {
+pub(super) fn streams(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Stream>> {
     let text = xml::read_text(path)?;
     let xml = Xml::parse(path, &text)?;
     let root = xml.root();
@@ -47,17 +47,18 @@ pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeS
         let message = format!("this is not a DASH manifest: its root is {name}");
         return Err(xml.refuse(root, message, "use the `.mpd` file, whose root is `MPD`"));
     }
-    let mut ladders: Vec<BTreeSet<u64>> = Vec::new();
+    let mut periods: Vec<Vec<Stream>> = Vec::new();
     let mut left_out = BTreeSet::new();
     for period in children(root, "Period") {
         let videos = main_videos(period, &mut left_out);
-        ladders.push(videos.iter().map(|video| bandwidth(&xml, video.own)).collect::<Result<_>>()?);
+        periods.push(videos.iter().map(|video| video.stream(&xml)).collect::<Result<_>>()?);
     }
+    let ladders: Vec<BTreeSet<u64>> = periods.iter().map(|streams| bitrates(streams)).collect();
     warnings.extend(left_out.iter().map(|what| super::left_out(path, what)));
     let Some((index, longest)) =
         ladders.iter().enumerate().rev().max_by_key(|(_, ladder)| ladder.len())
     else {
-        return Ok(BTreeSet::new());
+        return Ok(Vec::new());
     };
     if ladders.iter().any(|ladder| !ladder.is_empty() && ladder != longest) {
         warnings.push(format!(
@@ -66,22 +67,22 @@ pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeS
             index + 1
         ));
     }
-    Ok(longest.clone())
+    Ok(periods.swap_remove(index))
 }
 
 /// The videos of a period that a player switches between. `left_out` gets the kinds of the rest.
 fn main_videos<'a, 'x>(
     period: Node<'a, 'x>,
     left_out: &mut BTreeSet<String>,
-) -> Vec<Stream<'a, 'x>> {
-    let mut videos: Vec<Stream<'a, 'x>> = Vec::new();
+) -> Vec<Representation<'a, 'x>> {
+    let mut videos: Vec<Representation<'a, 'x>> = Vec::new();
     for set in children(period, "AdaptationSet").filter(|&set| !is_for_seeking(set)) {
-        let streams = children(set, "Representation").map(|own| Stream { own, set });
+        let streams = children(set, "Representation").map(|own| Representation { own, set });
         videos.extend(streams.filter(|stream| stream.is_video() && !is_for_seeking(stream.own)));
     }
 
     // Both tests are relative, so that a manifest with only one kind of video keeps it.
-    let slowest = videos.iter().map(Stream::playout_rate).fold(f64::INFINITY, f64::min);
+    let slowest = videos.iter().map(Representation::playout_rate).fold(f64::INFINITY, f64::min);
     let count = videos.len();
     videos.retain(|video| video.playout_rate() <= slowest || video.has_all_frames());
     if videos.len() < count {
@@ -137,9 +138,27 @@ fn role<'a>(set: Node<'a, '_>) -> (Role, &'a str) {
     }
 }
 
-impl<'a> Stream<'a, '_> {
+impl<'a> Representation<'a, '_> {
     fn attribute(&self, name: &str) -> Option<&'a str> {
         self.own.attribute(name).or(self.set.attribute(name))
+    }
+
+    fn stream(&self, xml: &Xml<'_>) -> Result<Stream> {
+        let pixels = |side| self.attribute(side)?.trim().parse().ok();
+        let picture = pixels("height")
+            .map(|height| names::of_picture(pixels("width"), height, self.frame_rate()));
+        let mut names = picture.unwrap_or_default();
+        names.extend(self.own.attribute("id").map(str::to_owned));
+        let uri = children(self.own, "BaseURL")
+            .find_map(|base| base.text())
+            .map(|uri| uri.trim().to_owned());
+        Ok(Stream { bits: bandwidth(xml, self.own)?, names, uri })
+    }
+
+    fn frame_rate(&self) -> Option<f64> {
+        let rate = self.attribute("frameRate")?;
+        let (frames, seconds) = rate.split_once('/').unwrap_or((rate, "1"));
+        Some(frames.parse::<f64>().ok()? / seconds.parse::<f64>().ok()?)
     }
 
     fn is_video(&self) -> bool {
@@ -161,10 +180,7 @@ impl<'a> Stream<'a, '_> {
 
     /// A small picture can be played fast and still be a version. Key frames alone cannot.
     fn has_all_frames(&self) -> bool {
-        let rate = self.attribute("frameRate").and_then(|rate| {
-            let (frames, seconds) = rate.split_once('/').unwrap_or((rate, "1"));
-            Some(frames.parse::<f64>().ok()? / seconds.parse::<f64>().ok()?)
-        });
+        let rate = self.frame_rate();
         let has_only_key_frames = matches!(self.attribute("codingDependency"), Some("false" | "0"));
         !has_only_key_frames
             && rate.map_or(self.playout_rate() <= 2.0, |rate| rate >= LEAST_FRAME_RATE)

@@ -1,11 +1,12 @@
 //! HLS master playlists (RFC 8216).
 
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::Path;
 
+use indexmap::IndexMap;
 use m3u8_rs::{AlternativeMedia, AlternativeMediaType, MasterPlaylist, VariantStream};
 
-use super::{checked_bandwidth, has_video_codec};
+use super::{Stream, checked_bandwidth, has_video_codec, names};
 use crate::error::{Error, Result};
 use crate::input::source;
 use crate::limits;
@@ -18,15 +19,17 @@ const IMAGE_CODECS: [&str; 2] = ["jpeg", "png"];
 const MEDIA_TAGS: [&str; 2] = ["#EXTINF", "#EXT-X-TARGETDURATION"];
 
 /// A stream is listed once for each audio group that goes with it. Its lowest entry counts.
-pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeSet<u64>> {
+pub(super) fn streams(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Stream>> {
     let text = source::read_text(path, &limits::PLAYLIST_BYTES)?;
-    if !text.trim_start().starts_with("#EXTM3U") {
+    let mut comments =
+        text.lines().map(str::trim).take_while(|line| line.is_empty() || line.starts_with('#'));
+    if !comments.any(|line| line.starts_with("#EXTM3U")) {
         return Err(Error::bad_input("this is neither an HLS playlist nor a DASH manifest")
             .in_file(path)
             .help("a playlist starts with `#EXTM3U`, and a manifest is XML"));
     }
     let others = other_content(&text);
-    let mut streams: HashMap<&str, u64> = HashMap::new();
+    let mut streams: IndexMap<&str, Stream> = IndexMap::new();
     let mut has_described = false;
     let mut first_undescribed = None;
     let mut lines = (1..).zip(text.lines().map(str::trim));
@@ -52,7 +55,13 @@ pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeS
         }
         let average = entry.average_bandwidth.filter(|&bits| bits > 0);
         let bits = checked_bandwidth(average.unwrap_or(entry.bandwidth)).map_err(here)?;
-        streams.entry(uri).and_modify(|lowest| *lowest = bits.min(*lowest)).or_insert(bits);
+        let stream = streams.entry(uri).or_insert_with(|| Stream {
+            bits,
+            names: Vec::new(),
+            uri: Some(uri.to_owned()),
+        });
+        stream.bits = stream.bits.min(bits);
+        stream.names.extend(names_of(&entry));
     }
     if let Some(number) = first_undescribed.filter(|_| has_described) {
         warnings.push(format!(
@@ -70,6 +79,17 @@ pub(super) fn bitrates(path: &Path, warnings: &mut Vec<String>) -> Result<BTreeS
         }
     }
     Ok(streams.into_values().collect())
+}
+
+fn names_of(entry: &VariantStream) -> Vec<String> {
+    let picture = entry
+        .resolution
+        .map(|size| names::of_picture(Some(size.width), size.height, entry.frame_rate));
+    // `NAME` is in no standard, but many packagers write it.
+    let ids = ["STABLE-VARIANT-ID", "NAME"]
+        .into_iter()
+        .filter_map(|name| Some(entry.other_attributes.as_ref()?.get(name)?.as_str().to_owned()));
+    picture.into_iter().flatten().chain(ids).chain([entry.bandwidth.to_string()]).collect()
 }
 
 /// The addresses that other tags show to hold something else than the main video.

@@ -1,9 +1,13 @@
-//! The bitrates of the video versions in an HLS master playlist or a DASH manifest.
+//! The video versions in an HLS master playlist or a DASH manifest.
 
 mod dash;
 mod hls;
+mod names;
 
+use std::collections::BTreeSet;
 use std::path::Path;
+
+pub(crate) use names::VersionNames;
 
 use super::xml;
 use crate::error::{Error, Result};
@@ -20,20 +24,34 @@ const NOT_VIDEO: [&str; 16] = [
 pub(crate) struct Ladder {
     /// Rising.
     pub bitrates: Vec<Bitrate>,
+    pub names: VersionNames,
     pub warnings: Vec<String>,
+}
+
+/// One entry of a manifest. Those of one bitrate are one version.
+struct Stream {
+    bits: u64,
+    names: Vec<String>,
+    uri: Option<String>,
+}
+
+fn bitrates(streams: &[Stream]) -> BTreeSet<u64> {
+    streams.iter().map(|stream| stream.bits).collect()
 }
 
 pub(crate) fn read(path: &Path) -> Result<Ladder> {
     let mut warnings = Vec::new();
-    let read = if xml::is_xml(path)? { dash::bitrates } else { hls::bitrates };
-    let bitrates = read(path, &mut warnings)?;
+    let read = if xml::is_xml(path)? { dash::streams } else { hls::streams };
+    let streams = read(path, &mut warnings)?;
+    let bitrates = Vec::from_iter(bitrates(&streams));
     if bitrates.is_empty() {
         return Err(Error::bad_input("this manifest has no video versions")
             .in_file(path)
             .help("use one with video; audio, subtitles and streams for seeking do not count"));
     }
     limits::VERSIONS.check(bitrates.len()).map_err(|error| error.in_file(path))?;
-    Ok(Ladder { bitrates: bitrates.into_iter().map(Bitrate).collect(), warnings })
+    let names = VersionNames::new(&bitrates, &streams);
+    Ok(Ladder { bitrates: bitrates.into_iter().map(Bitrate).collect(), names, warnings })
 }
 
 /// Whether a list such as `avc1.4d401f, mp4a.40.2` has video. An unknown codec is taken for it.

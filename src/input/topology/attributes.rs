@@ -1,12 +1,11 @@
-//! The `data` of GraphML's elements: its names, defaults and units.
+//! What a file of any format says of a graph, node or edge: its names, defaults and units.
 
 use std::collections::HashMap;
-
-use roxmltree::Node;
+use std::path::Path;
 
 use super::position::{Axis, LATITUDE, LONGITUDE, NANOS_PER_KM, Position};
 use crate::error::{Error, Result};
-use crate::input::xml::{Xml, children};
+use crate::input::table::normalized;
 use crate::limits;
 use crate::model::quantity::{self, NumberFault};
 use crate::model::{Bitrate, Time};
@@ -88,71 +87,41 @@ fn bits_in(unit: &str) -> Option<u64> {
     }
 }
 
-/// A name without its letter case and punctuation: `Latency (ms)` is `latency_ms`.
-fn normalized(name: &str) -> String {
-    name.to_lowercase().replace(|character: char| !character.is_alphanumeric(), "")
+/// Places an error in the file, at a mark of the reader's choice: a byte's offset, or a line.
+pub(super) type Locate<'a> = &'a dyn Fn(usize, Error) -> Error;
+
+/// For marks that are offsets in `text`. Lines are counted only for an error.
+pub(super) fn by_offset<'a>(path: &'a Path, text: &'a str) -> impl Fn(usize, Error) -> Error + 'a {
+    move |offset, error| {
+        let lines_before = memchr::memchr_iter(b'\n', &text.as_bytes()[..offset]).count();
+        error.at_line(path, lines_before as u64 + 1)
+    }
 }
 
-/// The text of a `data` or `default` element, on one line and with plain spaces, as a user types it.
-#[derive(Clone)]
-struct Value<'a> {
+struct Value {
     text: String,
-    element: Node<'a, 'a>,
+    mark: usize,
 }
 
-impl<'a> Value<'a> {
-    fn of(element: Node<'a, 'a>) -> Self {
-        let texts = element.children().filter(Node::is_text).filter_map(|child| child.text());
-        let text: String = texts.collect();
-        Self { text: text.split_whitespace().collect::<Vec<_>>().join(" "), element }
-    }
-}
+/// By names without their letter case and punctuation: `Latency (ms)` is `latency_ms`.
+#[derive(Default)]
+pub(super) struct Values(HashMap<String, Value>);
 
-type Values<'a> = HashMap<String, Value<'a>>;
-
-/// What the `key` elements declare.
-pub(super) struct Keys<'a> {
-    xml: &'a Xml<'a>,
-    names_by_id: HashMap<&'a str, String>,
-    /// By the tag that they are for, or `all`.
-    defaults: HashMap<&'a str, Values<'a>>,
-}
-
-impl<'a> Keys<'a> {
-    pub fn read(xml: &'a Xml<'a>) -> Result<Self> {
-        let mut keys = Self { xml, names_by_id: HashMap::new(), defaults: HashMap::new() };
-        for key in children(xml.root(), "key") {
-            let id = xml.require(key, "id")?;
-            let name = normalized(key.attribute("attr.name").unwrap_or(id));
-            if let Some(default) = children(key, "default").next() {
-                let defaults = keys.defaults.entry(key.attribute("for").unwrap_or("all"));
-                defaults.or_default().insert(name.clone(), Value::of(default));
-            }
-            if keys.names_by_id.insert(id, name.clone()).is_some_and(|other| other != name) {
-                let message = format!("there are two keys with the id {}", quoted(id));
-                return Err(xml.refuse(key, message, "give each its own id"));
-            }
-        }
-        Ok(keys)
-    }
-
-    pub fn attributes(&'a self, element: Node<'a, 'a>) -> Result<Attributes<'a>> {
-        let named = |data| {
-            let id = self.xml.require(data, "key")?;
-            // Files written by hand often use a name with no declaration.
-            let name = self.names_by_id.get(id).cloned().unwrap_or_else(|| normalized(id));
-            Ok((name, Value::of(data)))
-        };
-        let own = children(element, "data").map(named).collect::<Result<_>>()?;
-        Ok(Attributes { keys: self, element, own })
+impl Values {
+    /// Keeps `text` on one line and with plain spaces, as a user types it.
+    pub fn insert(&mut self, name: &str, text: &str, mark: usize) {
+        let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        self.0.insert(normalized(name), Value { text, mark });
     }
 }
 
 /// Those of one graph, node or edge.
 pub(super) struct Attributes<'a> {
-    keys: &'a Keys<'a>,
-    pub element: Node<'a, 'a>,
-    own: Values<'a>,
+    locate: Locate<'a>,
+    mark: usize,
+    pub own: Values,
+    /// The best first.
+    pub defaults: Vec<&'a Values>,
 }
 
 /// The value of a measure, and whether the file gives no unit for it.
@@ -162,20 +131,43 @@ pub(super) struct Reading<T> {
 }
 
 impl<'a> Attributes<'a> {
-    fn get(&self, name: &str) -> Option<&Value<'a>> {
-        let default = |tag: &str| self.keys.defaults.get(tag)?.get(name);
-        let own = self.own.get(name).filter(|value| !value.text.is_empty());
-        let value = own.or_else(|| default(self.element.tag_name().name()).or(default("all")));
+    pub fn new(locate: Locate<'a>, mark: usize) -> Self {
+        Self { locate, mark, own: Values::default(), defaults: Vec::new() }
+    }
+
+    pub fn blame(&self, error: Error) -> Error {
+        (self.locate)(self.mark, error)
+    }
+
+    pub fn refuse(&self, message: impl Into<String>, help: impl Into<String>) -> Error {
+        self.blame(Error::bad_input(message).help(help))
+    }
+
+    fn get(&self, name: &str) -> Option<&Value> {
+        let own = self.own.0.get(name).filter(|value| !value.text.is_empty());
+        let value = own.or_else(|| self.defaults.iter().find_map(|values| values.0.get(name)));
         value.filter(|value| !value.text.is_empty())
     }
 
-    /// Python writes a missing number as `nan` or `None`.
-    fn number(&self, name: &str) -> Option<&Value<'a>> {
-        self.get(name).filter(|value| !matches!(&*value.text, "nan" | "NaN" | "None"))
+    /// `name` has only small letters and digits.
+    pub fn text(&self, name: &str) -> Option<&str> {
+        self.get(name).map(|value| value.text.as_str())
+    }
+
+    /// An attribute that every `kind` must have.
+    pub fn require(&self, kind: &str, name: &str) -> Result<String> {
+        let missing = || self.refuse(format!("this `{kind}` has no `{name}`"), "give it one");
+        self.text(name).map(str::to_owned).ok_or_else(missing)
+    }
+
+    /// Python writes a missing number as `nan` or `None`, and R as `NA`.
+    fn number(&self, name: &str) -> Option<&Value> {
+        self.get(name)
+            .filter(|value| !matches!(&*value.text, "nan" | "NaN" | "NAN" | "None" | "NA"))
     }
 
     pub fn label(&self) -> Option<&str> {
-        self.get("label").or_else(|| self.get("name")).map(|value| value.text.as_str())
+        self.text("label").or_else(|| self.text("name"))
     }
 
     /// The Topology Zoo draws a link with more than two ends as a node with `hyperedge` 1.
@@ -188,7 +180,7 @@ impl<'a> Attributes<'a> {
         self.flag("internal") == Some(false)
     }
 
-    fn flag(&self, name: &str) -> Option<bool> {
+    pub fn flag(&self, name: &str) -> Option<bool> {
         match self.get(name)?.text.to_lowercase().as_str() {
             "1" | "1.0" | "true" => Some(true),
             "0" | "0.0" | "false" => Some(false),
@@ -200,7 +192,7 @@ impl<'a> Attributes<'a> {
         let degrees = |axis: Axis| {
             let value = axis.names.iter().find_map(|name| self.number(name))?;
             let number = value.text.parse().map_err(|_| NumberFault::Malformed.error(&value.text));
-            let blame = |error: Error| self.keys.xml.blame(value.element, error.key(axis.names[0]));
+            let blame = |error: Error| (self.locate)(value.mark, error.key(axis.names[0]));
             Some(number.and_then(|degrees| axis.check(degrees)).map_err(blame))
         };
         let both = degrees(LATITUDE).transpose()?.zip(degrees(LONGITUDE).transpose()?);
@@ -225,8 +217,7 @@ impl<'a> Attributes<'a> {
         match self.measure(&SPEED, graph)? {
             None | Some(Reading { value: 0, .. }) => Ok(None),
             Some(Reading { value, lacks_unit: false }) => Ok(Some(Bitrate(value))),
-            Some(_) => Err(self.keys.xml.refuse(
-                self.element,
+            Some(_) => Err(self.refuse(
                 "the speed of this link has no unit",
                 "give the graph a `capacity_unit` such as `Mbps`, or name the attribute \
                  `capacity_mbps`",
@@ -239,7 +230,7 @@ impl<'a> Attributes<'a> {
             return Ok(None);
         };
         let bounded = limits::LINK_HOURS.check(value.div_ceil(Time::DAY.0 / 24));
-        bounded.map_err(|error| self.keys.xml.blame(self.element, error))?;
+        bounded.map_err(|error| self.blame(error))?;
         Ok(Some(Reading { value: Time(value), lacks_unit }))
     }
 
@@ -256,7 +247,7 @@ impl<'a> Attributes<'a> {
         else {
             return Ok(None);
         };
-        let blame = |error| self.keys.xml.blame(value.element, error);
+        let blame = |error| (self.locate)(value.mark, error);
         let (number, written) = quantity::split_unit(&value.text);
         if number.is_empty() || written.starts_with(',') {
             return Err(blame(NumberFault::Malformed.error(&value.text)));

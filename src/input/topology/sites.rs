@@ -1,14 +1,16 @@
 //! Reads a table of sites, and lays out a network over them.
 
+use std::path::Path;
+
 use super::position::{Axis, LATITUDE, LONGITUDE, Position};
 use super::{Bundle, Graph, Link, grouping};
 use crate::error::{Error, Result};
-use crate::input::table::{Column, ColumnType, Table, TableFile};
+use crate::input::table::{Column, ColumnType, Table};
 use crate::limits;
 use crate::model::{NameTable, ServerId, Time};
 use crate::text::{counted, grouped, quoted, rounded, unguarded};
 
-const SITE_NAMES: &[&str] = &[
+pub(super) const SITE_NAMES: &[&str] = &[
     "site",
     "site_id",
     "station",
@@ -38,53 +40,85 @@ pub(crate) struct Sites {
     warnings: Vec<String>,
 }
 
-pub(super) fn read(file: &TableFile) -> Result<Sites> {
-    let mut table = Table::open(file, COLUMNS)?;
-    let mut names = NameTable::default();
-    let mut positions = Vec::new();
-    let mut misnamed = None;
-    let mut lines = Vec::new();
+pub(super) fn read(path: &Path, mut table: Table) -> Result<Sites> {
+    let mut sites = SiteList::default();
     while table.advance()? {
-        lines.push(table.line());
         let degrees = |column, axis: Axis| {
             axis.check(table.real(column)?).map_err(|error| table.blame(column, error))
         };
-        positions
-            .push(Position::from_degrees(degrees(NORTH, LATITUDE)?, degrees(EAST, LONGITUDE)?));
-        limits::STATIONS.check(positions.len()).map_err(|error| error.in_file(&file.path))?;
+        let position = Position::from_degrees(degrees(NORTH, LATITUDE)?, degrees(EAST, LONGITUDE)?);
         let name = unguarded(table.cell(SITE));
         limits::NAME_BYTES.check(name.len()).map_err(|error| table.blame(SITE, error))?;
-        if table.has(SITE) && misnamed.is_none() && (name.is_empty() || !names.insert(name)) {
-            let fault = match name {
-                "" => "this site has no name".to_owned(),
-                _ => format!("there are two sites named {}", quoted(name)),
-            };
-            let place = format!("{}:{}", file.path.display(), table.line());
-            misnamed = Some(format!("{place}: {fault}, so all sites are named 1, 2, … in order"));
-        }
+        sites.add(path, table.line(), table.has(SITE).then_some(name), position)?;
     }
-    if positions.is_empty() {
+    if sites.is_empty() {
         return Err(Error::bad_input("the table has no sites")
-            .in_file(&file.path)
+            .in_file(path)
             .help("add a row for each, with its latitude and longitude"));
     }
-    if names.len() < positions.len() {
-        names = numbered(positions.len());
-    }
     let mut warnings = table.warnings();
-    warnings.extend(misnamed);
     let unnamed = [("site", "the sites are named 1, 2, … in order")];
-    warnings.extend(table.usage().passed_over(&file.path, &unnamed));
-    warnings.extend(outlier(&positions).map(|(site, kilometres)| {
-        format!(
-            "{}:{}: this site is {} km from most others; check that its coordinates are not \
-             swapped, of the wrong sign, or 0 for unknown",
-            file.path.display(),
-            lines[site],
-            grouped(kilometres.round())
-        )
-    }));
-    Ok(Sites { names, positions, warnings })
+    warnings.extend(table.usage().passed_over(path, &unnamed));
+    Ok(sites.finish(path, warnings))
+}
+
+/// The sites of a file so far.
+#[derive(Default)]
+pub(super) struct SiteList {
+    names: NameTable,
+    positions: Vec<Position>,
+    lines: Vec<u64>,
+    /// The warning for the first name that is missing or repeated.
+    misnamed: Option<String>,
+}
+
+impl SiteList {
+    pub fn is_empty(&self) -> bool {
+        self.positions.is_empty()
+    }
+
+    /// `name` is `None` if the file names no site.
+    pub fn add(
+        &mut self,
+        path: &Path,
+        line: u64,
+        name: Option<&str>,
+        position: Position,
+    ) -> Result<()> {
+        self.lines.push(line);
+        self.positions.push(position);
+        limits::STATIONS.check(self.positions.len()).map_err(|error| error.in_file(path))?;
+        let fault = match name.filter(|_| self.misnamed.is_none()) {
+            Some("") => "this site has no name".to_owned(),
+            Some(name) if !self.names.insert(name) => {
+                format!("there are two sites named {}", quoted(name))
+            }
+            _ => return Ok(()),
+        };
+        self.misnamed = Some(format!(
+            "{}:{line}: {fault}, so all sites are named 1, 2, … in order",
+            path.display()
+        ));
+        Ok(())
+    }
+
+    pub fn finish(self, path: &Path, mut warnings: Vec<String>) -> Sites {
+        let Self { mut names, positions, lines, misnamed } = self;
+        if names.len() < positions.len() {
+            names = numbered(positions.len());
+        }
+        warnings.extend(misnamed);
+        warnings.extend(outlier(&positions).map(|(site, kilometres)| {
+            format!(
+                "{}:{}: this site is {} km from most others; check that its coordinates are not \
+                 swapped, of the wrong sign, or 0 for unknown",
+                path.display(),
+                lines[site],
+                grouped(kilometres.round())
+            )
+        }));
+        Sites { names, positions, warnings }
+    }
 }
 
 /// The farthest site and its distance, if it is far beyond the area of the rest. It would take a

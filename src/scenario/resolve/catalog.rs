@@ -27,14 +27,14 @@ pub(super) fn resolve(
     };
     let listing = listing(&field, root, recording, inputs)?;
     warnings.extend_from_slice(&listing.warnings);
-    let ladder = match field.get("bitrates") {
-        Some(list) if list.is_list() => listed_ladder(&list, root)?,
+    let (ladder, version_names) = match field.get("bitrates") {
+        Some(list) if list.is_list() => (listed_ladder(&list, root)?, Default::default()),
         Some(manifest) => {
             let ladder = inputs.ladder(&manifest)?;
             warnings.extend_from_slice(&ladder.warnings);
-            ladder.bitrates.clone()
+            (ladder.bitrates.clone(), ladder.names.clone())
         }
-        None => Vec::new(),
+        None => Default::default(),
     };
     let (sizes, version_count) = sizes(&field, &listing, &ladder, recording)?;
     field.own(limits::CATALOG_ENTRIES.check(listing.names.len() * version_count))?;
@@ -47,6 +47,7 @@ pub(super) fn resolve(
         listing,
         version_count,
         ladder,
+        version_names,
         sizes,
     };
     field

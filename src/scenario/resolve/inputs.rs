@@ -59,17 +59,7 @@ impl Inputs {
         let versions = root.get("workload").and_then(|workload| workload.get("versions"));
         let has_mix = versions.is_some_and(|versions| versions.text() != "uniform");
         let defaulted = those_with([("size", has_bitrates), ("version", has_mix)]);
-        let time_unit =
-            field.optional("time_unit", |unit| match quantity::TIME.scale(unit.text()) {
-                Some(nanos) => Ok(Time(nanos)),
-                None if unit.text().starts_with(|first: char| first.is_ascii_digit()) => {
-                    unit.positive(unit.time()?)
-                }
-                None => Err(unit.refuse(
-                    format!("{} is not a unit of time", quoted(unit.text())),
-                    "use s, ms, us, ns, min, h or day",
-                )),
-            })?;
+        let time_unit = field.optional("time_unit", time_unit)?;
         let rate = root.get("workload").and_then(|workload| workload.get("rate"));
         let rate =
             rate.map(|rate| rate.positive(rate.parse(super::workload::rate)?)).transpose()?;
@@ -104,15 +94,23 @@ impl Inputs {
 
     pub fn bandwidth(&self, field: &Field<'_>) -> Result<Arc<BandwidthLogs>> {
         let unit = field.optional("unit", |unit| {
-            let scale = quantity::BITRATE.scale(unit.text()).map(Bitrate);
+            let in_bytes = || {
+                bandwidth::unit_of_bytes(unit.text())
+                    .filter(|_| unit.text().starts_with(char::is_alphabetic))
+            };
+            let scale = quantity::BITRATE.scale(unit.text()).or_else(in_bytes).map(Bitrate);
             scale.or_else(|| quantity::bitrate(unit.text()).ok()).ok_or_else(|| {
                 unit.refuse(
                     format!("{} is not a unit of bitrate", quoted(unit.text())),
-                    "use bps, kbps, Mbps or Gbps; or `8 bps` for bytes a second",
+                    "use bps, kbps, Mbps or Gbps; or B/s, kB/s or MB/s for bytes",
                 )
             })
         })?;
-        let files = BandwidthFiles { table: table_file(field, bandwidth::COLUMNS)?, unit };
+        let files = BandwidthFiles {
+            table: table_file(field, bandwidth::COLUMNS)?,
+            unit,
+            time_unit: field.optional("time_unit", time_unit)?,
+        };
         field.own(self.bandwidths.get(files, bandwidth::read))
     }
 
@@ -145,7 +143,10 @@ impl Inputs {
     }
 
     pub fn topology(&self, field: &Field<'_>, with_speeds: bool) -> Result<Arc<Topology>> {
-        let file = TopologyFile { table: table_file(field, topology::COLUMNS)?, with_speeds };
+        let given = field.get("columns");
+        let columns =
+            topology::columns(given.iter().flat_map(Field::entries).map(|(name, _)| name));
+        let file = TopologyFile { table: table_file(field, columns)?, with_speeds };
         field.own(self.topologies.get(file, topology::read))
     }
 
@@ -154,6 +155,19 @@ impl Inputs {
             self.movielens
                 .get((field.path(), most), |(folder, most)| movielens::read(folder, *most)),
         )
+    }
+}
+
+fn time_unit(unit: &Field<'_>) -> Result<Time> {
+    match quantity::TIME.scale(unit.text()) {
+        Some(nanos) => Ok(Time(nanos)),
+        None if unit.text().starts_with(|first: char| first.is_ascii_digit()) => {
+            unit.positive(unit.time()?)
+        }
+        None => Err(unit.refuse(
+            format!("{} is not a unit of time", quoted(unit.text())),
+            "use s, ms, us, ns, min, h or day",
+        )),
     }
 }
 

@@ -27,6 +27,7 @@ use super::node::Node;
 use super::sweep::{Params, Sweep};
 use super::{FORMAT_VERSION, Scenario};
 use crate::error::{Error, Result};
+use crate::input::trace::Recording;
 use crate::limits;
 use crate::model::{Time, World};
 use crate::policy::{Abr, Part, Policy};
@@ -214,6 +215,7 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
         catalog: &catalog,
         network: &network,
         playback: None,
+        recording: recording.clone(),
         inputs,
         seed,
         replications,
@@ -260,6 +262,7 @@ struct Setting<'a> {
     catalog: &'a CatalogSpec,
     network: &'a NetworkSpec,
     playback: Option<Arc<Playback>>,
+    recording: Option<Arc<Recording>>,
     inputs: &'a Inputs,
     seed: u64,
     replications: u32,

@@ -125,7 +125,7 @@ fn bandwidth(
     warnings: &mut Vec<String>,
 ) -> Result<Bandwidth> {
     field.excludes("file", &["mean", "variation", "step"])?;
-    field.excludes("mean", &["unit", "columns"])?;
+    field.excludes("mean", &["unit", "time_unit", "columns"])?;
     let Some(mean) = field.get("mean") else {
         let is_rate =
             !field.is_map() && quantity::bitrate(field.text()).is_ok() && !field.path().exists();

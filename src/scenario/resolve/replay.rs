@@ -142,7 +142,7 @@ fn versions(
     catalog: &CatalogSpec,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Version>> {
-    let reader = VersionReader::new(field, catalog)?;
+    let reader = VersionReader::new(field, catalog, recording.versions.names.iter())?;
     let header = header(recording, "version");
     match find_each(recording, &recording.versions, |text| reader.find(text)) {
         Ok(versions) => {

@@ -1,6 +1,7 @@
 //! Resolves `placement: {file: …}`.
 
-use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -9,10 +10,11 @@ use super::Setting;
 use super::versions::VersionReader;
 use crate::error::{Error, Result};
 use crate::input::plan::{Row, SavedPlan};
-use crate::model::{Bytes, Catalog, Cut, NameTable, ServerId, VideoId};
+use crate::model::{Bytes, Catalog, Cut, NameTable, ServerId, Version, VideoId};
 use crate::policy::placement::{Fixed, SavedCopy};
 use crate::random::Seed;
 use crate::scenario::field::Field;
+use crate::spec::{Sizes, Storage};
 use crate::text::{counted, grouped, quoted, suggest};
 
 /// `policy` is the name of the policy that is to use it.
@@ -25,35 +27,96 @@ pub(super) fn resolve(
     let plans = setting.inputs.plans(field)?;
     let plan = pick(field, &plans, policy)?;
     check_segment_length(field, plan, setting)?;
-    let rows = &plan.rows;
-    let versions = VersionReader::new(field, setting.catalog)?;
+    let spellings: IndexSet<&str> = plan.rows.iter().map(|row| row.version.as_str()).collect();
+    let versions = VersionReader::new(field, setting.catalog, spellings.iter())?;
     let path = field.require("file", "plan.csv")?.path();
-    let header = plan.version_header.as_deref().unwrap_or_default();
     warnings.extend_from_slice(&plan.warnings);
-    warnings.extend(versions.ambiguity(&path, header, rows.iter().map(|row| &row.version)));
-    let servers: NameTable = setting.network.servers.iter().map(|server| &server.name).collect();
-    let mut copies = Vec::new();
-    let mut listed = Listed::default();
-    for row in rows {
-        let copy = find(row, &servers, &versions, setting).and_then(|copy| {
-            match listed.add(copy, &row.place) {
-                Some(first) => {
-                    Err(Error::bad_input(format!("this copy is listed twice, first at {first}"))
-                        .help("keep one of the two rows"))
-                }
-                None => Ok(copy),
-            }
-        });
-        copies.push(field.own(copy.map_err(|error| error.place(&row.place)))?);
+    if let Some(header) = &plan.version_header {
+        warnings.extend(versions.ambiguity(&path, header, spellings.iter()));
     }
-    let draws = if setting.catalog.duration.0 == setting.catalog.duration.1 {
-        1
-    } else {
-        setting.replications
+
+    // A plan may come from another trace, with other videos.
+    let names = &setting.catalog.listing.names;
+    let (rows, strangers): (Vec<&Row>, Vec<&Row>) = plan
+        .rows
+        .iter()
+        .partition(|row| setting.recording.is_none() || names.find(&row.video).is_some());
+    if let Some(first) = strangers.first() {
+        let videos: HashSet<&str> = strangers.iter().map(|row| row.video.as_str()).collect();
+        warnings.push(format!(
+            "{}: passed over {} of {}, for {} that this scenario lacks, such as {}",
+            path.display(),
+            grouped(strangers.len()),
+            counted(plan.rows.len(), "row"),
+            counted(videos.len(), "video"),
+            quoted(&first.video)
+        ));
+    }
+
+    let mut copies = field.own(find_all(&rows, &versions, setting))?;
+    let may_differ = !strangers.is_empty() || has_sizes_by_trace(setting);
+    let mut first_misfit = None;
+    let mut on_misfit = |error: Error| match may_differ {
+        true => {
+            first_misfit.get_or_insert(error);
+            Ok(())
+        }
+        false => Err(error),
     };
-    (1..=draws)
-        .try_for_each(|replication| field.own(check_fit(rows, &copies, setting, replication)))?;
-    Ok(Fixed(copies.into()))
+    let draws = if has_drawn_durations(setting) { setting.replications } else { 1 };
+    for replication in 1..=draws {
+        copies = field.own(fitting(copies, setting, replication, &mut on_misfit))?;
+    }
+    warnings.extend(first_misfit.map(|error| {
+        format!(
+            "{}; passed over {} that the sizes under this trace leave no room for",
+            error.to_string().lines().next().unwrap_or_default(),
+            counted(rows.len() - copies.len(), "row")
+        )
+    }));
+    Ok(Fixed(copies.into_iter().map(|(_, copy)| copy).collect()))
+}
+
+fn has_drawn_durations(setting: &Setting<'_>) -> bool {
+    setting.catalog.duration.0 != setting.catalog.duration.1
+}
+
+/// Whether the same scenario would have other sizes or storage under another trace.
+fn has_sizes_by_trace(setting: &Setting<'_>) -> bool {
+    let Some(recording) = &setting.recording else { return false };
+    let Setting { catalog, network, .. } = setting;
+    let has_shares =
+        network.servers.iter().any(|server| matches!(server.storage, Storage::Share(_)));
+    let has_own_videos = catalog.listing.names.is(&recording.videos.names);
+    let has_own_sizes = matches!(catalog.sizes, Sizes::Recorded(_)) && !recording.sizes.is_empty();
+    has_own_sizes || (has_own_videos && (has_shares || has_drawn_durations(setting)))
+}
+
+type Copies<'a> = Vec<(&'a Row, SavedCopy)>;
+
+fn find_all<'a>(
+    rows: &[&'a Row],
+    versions: &VersionReader<'_>,
+    setting: &Setting<'_>,
+) -> Result<Copies<'a>> {
+    let servers: NameTable = setting.network.servers.iter().map(|server| &server.name).collect();
+    let mut listed = Listed::default();
+    let mut known = HashMap::new();
+    let mut copies = Vec::new();
+    for &row in rows {
+        let here = |error: Error| error.place(&row.place);
+        let version = match known.entry(&row.version) {
+            Entry::Occupied(entry) => *entry.get(),
+            Entry::Vacant(entry) => *entry.insert(versions.find(&row.version).map_err(here)?),
+        };
+        let copy = find(row, &servers, version, setting).map_err(here)?;
+        if let Some(first) = listed.add(copy, &row.place) {
+            let error = Error::bad_input(format!("this copy is listed twice, first at {first}"));
+            return Err(here(error.help("keep one of the two rows")));
+        }
+        copies.push((row, copy));
+    }
+    Ok(copies)
 }
 
 /// Where each copy was listed first.
@@ -122,7 +185,7 @@ fn pick<'a>(field: &Field<'_>, plans: &'a [SavedPlan], policy: &str) -> Result<&
 fn find(
     row: &Row,
     servers: &NameTable,
-    versions: &VersionReader<'_>,
+    version: Version,
     setting: &Setting<'_>,
 ) -> Result<SavedCopy> {
     let unknown_server = || {
@@ -137,7 +200,7 @@ fn find(
     Ok(SavedCopy {
         server: servers.find(&row.server).map(ServerId::new).ok_or_else(unknown_server)?,
         video: names.find(&row.video).map(VideoId::new).ok_or_else(unknown_video)?,
-        version: versions.find(&row.version)?,
+        version,
         segment: row.segment.as_deref().map(|text| segment_index(text, setting)).transpose()?,
     })
 }
@@ -158,12 +221,13 @@ fn segment_index(text: &str, setting: &Setting<'_>) -> Result<u32> {
     }
 }
 
-fn check_fit(
-    rows: &[Row],
-    copies: &[SavedCopy],
+/// The copies that fit beside those before them. `on_misfit` is told of each of the others.
+fn fitting<'a>(
+    copies: Copies<'a>,
     setting: &Setting<'_>,
     replication: u32,
-) -> Result<()> {
+    mut on_misfit: impl FnMut(Error) -> Result<()>,
+) -> Result<Copies<'a>> {
     let mut catalog = setting.catalog.draw(Seed::new(setting.seed, replication));
     let library = catalog.library_size();
     if let Some(playback) = &setting.playback {
@@ -172,29 +236,36 @@ fn check_fit(
         catalog = Catalog::cut(&Arc::new(catalog), cut)?;
     }
     let mut used = vec![0; setting.network.servers.len()];
-    for (row, copy) in rows.iter().zip(copies) {
+    let mut kept = Vec::new();
+    for (row, copy) in copies {
         let blame = |error: Error| match replication {
             1 => error.place(&row.place),
             _ => error
                 .place(&row.place)
                 .note(format!("replication {replication} draws other durations than the first")),
         };
-        let ids = copy.ids(&catalog).ok_or_else(|| blame(past_the_end(row, copy, &catalog)))?;
+        let Some(ids) = copy.ids(&catalog) else {
+            on_misfit(blame(past_the_end(row, &copy, &catalog)))?;
+            continue;
+        };
         let used = &mut used[copy.server.index()];
         let storage = setting.network.servers[copy.server.index()].storage.of(library);
-        *used += ids.map(|id| catalog.size(id, copy.version).0).sum::<u64>();
-        if Bytes(*used) > storage {
+        let total = *used + ids.map(|id| catalog.size(id, copy.version).0).sum::<u64>();
+        if Bytes(total) > storage {
             let message = format!(
                 "this copy overflows server {}: it makes {} B, and the storage is {} B",
                 quoted(&row.server),
-                grouped(*used),
+                grouped(total),
                 grouped(storage.0)
             );
             let help = "remove copies from the plan, or give the server more storage";
-            return Err(blame(Error::bad_input(message).help(help)));
+            on_misfit(blame(Error::bad_input(message).help(help)))?;
+            continue;
         }
+        *used = total;
+        kept.push((row, copy));
     }
-    Ok(())
+    Ok(kept)
 }
 
 fn past_the_end(row: &Row, copy: &SavedCopy, catalog: &Catalog) -> Error {

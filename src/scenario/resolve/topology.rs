@@ -27,8 +27,8 @@ pub(super) fn resolve<'a>(
     match &*inputs.topology(topology, capacities)? {
         Topology::Graph(graph) => {
             refuse_any(
-                &["servers", "neighbours", "columns"],
-                "this is for a table of sites, and the file is GraphML",
+                &["servers", "neighbours"],
+                "this is for a table of sites, and the file is a graph",
                 "remove it: every node is a server, and every edge a link",
             )?;
             warnings.extend(unknown_latencies(network, topology, graph));

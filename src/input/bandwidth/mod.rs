@@ -1,24 +1,20 @@
-//! Reads viewers' bandwidth: Sabre's JSON, or a table of times and rates.
+//! Reads viewers' bandwidth: Sabre's JSON, a trace of Mahimahi's, or a table of times and rates.
+
+mod mahimahi;
+mod rates;
 
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+pub(crate) use rates::{COLUMNS, unit_of_bytes};
+
 use super::source;
-use super::table::{Column, ColumnRef, ColumnType, Table, TableFile};
+use super::table::TableFile;
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::model::{BandwidthLog, Bitrate, Time, quantity};
-
-pub(crate) const COLUMNS: &[Column] = &[
-    Column::required(&["time", "timestamp", "t", "seconds"], ColumnType::Quantity(&quantity::TIME)),
-    Column::required(
-        &["rate", "bandwidth", "throughput", "bitrate", "speed", "mbps", "kbps"],
-        ColumnType::Quantity(&quantity::BITRATE),
-    ),
-];
-const TIME: usize = 0;
-const RATE: usize = 1;
+use crate::model::{BandwidthLog, Bitrate, Time};
+use crate::text::counted;
 
 /// A segment would take hours below this, and each step of the log in that time costs an event.
 const LEAST_MEAN: Bitrate = Bitrate(1_000);
@@ -29,6 +25,8 @@ pub(crate) struct BandwidthFiles {
     pub table: TableFile,
     /// What a bare rate in a table counts, if the scenario says.
     pub unit: Option<Bitrate>,
+    /// The same for a time.
+    pub time_unit: Option<Time>,
 }
 
 #[derive(Debug)]
@@ -61,19 +59,28 @@ pub(crate) fn read(given: &BandwidthFiles) -> Result<BandwidthLogs> {
     }
     limits::BANDWIDTH_LOGS.check(paths.len()).map_err(|error| error.in_file(path))?;
     let mut warnings = Vec::new();
+    let mut doubts = Vec::new();
     let read_one = |path: PathBuf| {
         let text = source::read_text(&path, &limits::BANDWIDTH_BYTES)?;
-        let log = match text.trim_start().starts_with(['[', '{']) {
-            true => from_json(&text, &path)?,
-            false => from_table(
-                &TableFile { path: path.clone(), ..given.table.clone() },
-                given.unit,
-                &mut warnings,
-            )?,
+        let log = if text.trim_start().starts_with(['[', '{']) {
+            from_json(&text, &path)?
+        } else if let Some(table) = mahimahi::open(&path) {
+            mahimahi::read(table, &mut warnings)?
+        } else {
+            let file = TableFile { path: path.clone(), ..given.table.clone() };
+            let (log, own) = rates::read(&file, given, &mut warnings)?;
+            doubts.extend(own);
+            log
         };
         checked(log).map_err(|error| error.in_file(&path))
     };
     let logs = paths.into_iter().map(read_one).collect::<Result<_>>()?;
+    // The logs of a folder share their units, so one warning of each kind will do.
+    doubts.sort_by_key(|doubt| doubt.key);
+    warnings.extend(doubts.chunk_by(|a, b| a.key == b.key).map(|alike| match alike.len() - 1 {
+        0 => alike[0].warning.clone(),
+        more => format!("{} (likewise in {})", alike[0].warning, counted(more, "more log")),
+    }));
     Ok(BandwidthLogs { logs, warnings })
 }
 
@@ -126,52 +133,4 @@ fn checked_rate(rate: f64) -> Result<f64> {
     }
     // Adding zero turns −0, whose bits would sort last, into 0.
     limits::RADIO_GBPS.check((rate / 1e9).ceil() as u64).map(|()| rate + 0.0)
-}
-
-fn from_table(
-    file: &TableFile,
-    unit: Option<Bitrate>,
-    warnings: &mut Vec<String>,
-) -> Result<BandwidthLog> {
-    let mut table = Table::open(file, COLUMNS).or_else(|error| by_position(file).ok_or(error))?;
-    let time_unit = table.unit(TIME).unwrap_or(Time::SECOND.0);
-    let rate_unit = unit.map(|unit| unit.0).or(table.unit(RATE)).unwrap_or(1_000_000);
-    let mut log = BandwidthLog::default();
-    let mut before = None;
-    while table.advance()? {
-        let time = Time(table.scaled(TIME, time_unit)?);
-        let rate =
-            checked_rate(rate(&table, rate_unit)?).map_err(|error| table.blame(RATE, error))?;
-        match before.replace(time) {
-            Some(before) if time < before => {
-                return Err(table.error("this time is earlier than the row above").help(
-                    "give the time at which each rate ends, not how long it lasts, and sort the rows",
-                ));
-            }
-            Some(before) => log.push(time - before, rate),
-            None => {}
-        }
-    }
-    warnings.extend(table.warnings());
-    Ok(log)
-}
-
-/// In bits a second. A bare number keeps its fractions of a bit, and counts `unit` each.
-fn rate(table: &Table, unit: u64) -> Result<f64> {
-    table.real(RATE).map(|number| number * unit as f64).or_else(|error| {
-        let with_unit = table.quantity(RATE, table.cell(RATE), &quantity::BITRATE, unit);
-        with_unit.map(|rate| rate as f64).map_err(|_| error)
-    })
-}
-
-/// A table of just two columns needs no header.
-fn by_position(file: &TableFile) -> Option<Table> {
-    let columns = COLUMNS
-        .iter()
-        .enumerate()
-        .map(|(at, column)| (column.name().to_owned(), ColumnRef::Position(at)));
-    let positioned = TableFile { columns: columns.collect(), ..file.clone() };
-    let table = Table::open(&positioned, COLUMNS).ok().filter(|_| file.columns.is_empty())?;
-    let is_bare = table.header(TIME).is_none() && table.sample(COLUMNS.len()).next().is_none();
-    is_bare.then_some(table)
 }
