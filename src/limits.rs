@@ -71,6 +71,11 @@ pub(crate) const RUNS: Limit =
 pub(crate) const PETABYTES: Limit = Limit { most: 1_000, of: "petabytes in the library" };
 pub(crate) const VERSION_SPELLINGS: Limit =
     Limit { most: 256, of: "different values in the `version` column" };
+pub(crate) const TRACE_FILES: Limit = Limit { most: 10_000, of: "files in a trace" };
+pub(crate) const KEPT_VALUES: Limit = Limit { most: 100_000, of: "values to keep of a column" };
+pub(crate) const PATTERN_BYTES: Limit = Limit { most: 1_000, of: "bytes in a pattern" };
+pub(crate) const COMPILED_PATTERN_BYTES: Limit =
+    Limit { most: 10_000_000, of: "bytes in the pattern once its repeats are spelt out" };
 pub(crate) const VERSION_GBPS: Limit = Limit { most: 100, of: "Gbps in one version" };
 pub(crate) const POLICIES: Limit = Limit { most: 1_000, of: "policies" };
 pub(crate) const USES_KEPT: Limit = Limit { most: 1_000, of: "uses to remember" };

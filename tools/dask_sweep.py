@@ -128,10 +128,12 @@ def bundle_of(checked: Mapping[str, Any]) -> bytes:
     for number, source in enumerate(checked["inputs"]):
         # The name stays, as it tells mecsim the file's format.
         path = Path(source["path"])
-        place = Path("inputs", str(number), path.name)
-        places[source["path"]] = place.as_posix()
+        # A glob may have wildcards in its folders too.
+        root = next(folder for folder in path.parents if folder.is_dir())
+        place = Path("inputs", str(number))
+        places[source["path"]] = (place / path.relative_to(root)).as_posix()
         for file in map(Path, source["files"]):
-            files[(place / file.relative_to(path)).as_posix()] = file.read_bytes()
+            files[(place / file.relative_to(root)).as_posix()] = file.read_bytes()
     scenario = json.dumps(relocated(checked["scenario"], places), ensure_ascii=False)
     return pack({"scenario.yaml": scenario.encode(), **files})
 

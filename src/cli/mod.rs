@@ -106,6 +106,7 @@ impl Command {
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     interrupt::listen(crate::files::abandon_all);
+    crate::input::meter::listen(progress::reading);
     if cli.verbose {
         tracing_subscriber::fmt()
             .with_writer(std::io::stderr)

@@ -1,10 +1,17 @@
 //! The progress bar. It shows only on a terminal, and leaves nothing behind.
 
+use std::path::Path;
+use std::time::{Duration, Instant};
+
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::Result;
 use crate::experiment::{Bound, Bounding, Progress};
-use crate::text::grouped;
+use crate::input::meter::Meter;
+use crate::text::{grouped, printable, shorten};
+
+/// What is read sooner needs no bar.
+const READING_DELAY: Duration = Duration::from_millis(300);
 
 pub(super) struct Bar(ProgressBar);
 
@@ -40,6 +47,27 @@ pub(super) fn solve(bounding: &Bounding<'_>) -> Result<Vec<Bound>> {
         bar.0.set_message(format!("{} of {} bounds", grouped(done), grouped(all)));
         bar.0.update(|state| state.set_len(all as u64));
         bar.0.set_position(done as u64);
+    })
+}
+
+/// Shows how much of a file of `length` bytes has been read.
+pub(super) fn reading(path: &Path, length: u64) -> Meter {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let message = format!("reading {}", shorten(&printable(&name), 20));
+    let opened = Instant::now();
+    let mut bar = None;
+    let mut done = 0;
+    Box::new(move |count| {
+        done += count;
+        if opened.elapsed() >= READING_DELAY {
+            let start = || {
+                let bar = Bar::new();
+                bar.0.update(|state| state.set_len(length));
+                bar.0.set_message(message.clone());
+                bar
+            };
+            bar.get_or_insert_with(start).0.set_position(done);
+        }
     })
 }
 

@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 use super::revisions::Revisions;
 use super::{Experiment, Shard};
 use crate::error::{Error, Result};
-use crate::input::{movielens, source};
+use crate::input::{movielens, paths, source};
 use crate::interrupt;
 use crate::scenario::Scenario;
 use crate::trace::NetworkLine;
@@ -58,7 +58,8 @@ impl Manifest {
         let scenario = experiment.scenario();
         let hash = |(path, files): (PathBuf, Vec<PathBuf>)| {
             let is_logs = path.is_dir() && files != movielens::files(&path);
-            Ok((path, content_hash(&files, is_logs)?))
+            let marks_ends = is_logs || paths::is_glob(&path);
+            Ok((path, content_hash(&files, marks_ends, scenario.reads_file_names())?))
         };
         let hashes: HashMap<PathBuf, String> =
             scenario.inputs().into_iter().map(hash).collect::<Result<_>>()?;
@@ -164,8 +165,8 @@ fn difference(key: &str, own: &Json, other: &Json) -> Option<String> {
 }
 
 /// Of the bytes after decompression, so that packing a file does not make it another. Among
-/// bandwidth logs it also matters where each file ends.
-fn content_hash(files: &[PathBuf], marks_ends: bool) -> Result<String> {
+/// bandwidth logs and the files of a glob it also matters where each file ends.
+fn content_hash(files: &[PathBuf], marks_ends: bool, with_names: bool) -> Result<String> {
     let mut hasher = Sha256::new();
     let mut block = vec![0; 1 << 18];
     for path in files {
@@ -177,6 +178,9 @@ fn content_hash(files: &[PathBuf], marks_ends: bool) -> Result<String> {
             interrupt::check()?;
             hasher.update(&block[..count]);
             length += count as u64;
+        }
+        if with_names {
+            hasher.update(path.file_name().unwrap_or_default().to_string_lossy().as_bytes());
         }
         if marks_ends {
             hasher.update(length.to_le_bytes());

@@ -28,7 +28,8 @@ pub(crate) fn peek(mut reader: Reader, count: u64) -> io::Result<(Vec<u8>, Reade
 pub(crate) fn open(path: &Path) -> Result<Reader> {
     let unreadable = |cause| Error::unreadable(path, &cause);
     let (start, reader) =
-        peek(Box::new(File::open(path).map_err(unreadable)?), 6).map_err(unreadable)?;
+        peek(super::meter::metered(path, File::open(path).map_err(unreadable)?), 6)
+            .map_err(unreadable)?;
     let refuse = |what: &str, help: &str| {
         Err(Error::bad_input(format!("this is {what}")).in_file(path).help(help))
     };

@@ -22,3 +22,4 @@ pub(crate) mod sessions;
 pub(crate) mod summary;
 mod table;
 mod terminal;
+mod viewings;

@@ -1,12 +1,14 @@
 //! What `mecsim check` says about a request trace. `docs/input-files.md` defines each figure.
 
 use indexmap::IndexMap;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
+use super::viewings::Viewings;
 use crate::error::Result;
-use crate::input::trace::Recording;
-use crate::model::Time;
+use crate::input::trace::{LeftOut, Sample};
+use crate::model::{Catalog, Time};
 use crate::text::{counted, rounded, shorten};
+use crate::workload::Replay;
 
 /// With fewer requests than this, a video's rank is mostly chance, and would bend the fit.
 const LEAST_FITTED_REQUESTS: u64 = 10;
@@ -16,6 +18,9 @@ const LEAST_FITTED_VIDEOS: usize = 10;
 pub(super) struct Profile {
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     columns: IndexMap<&'static str, String>,
+    /// If there are several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    files: Option<usize>,
     requests: u64,
     videos: usize,
     span_s: f64,
@@ -23,12 +28,20 @@ pub(super) struct Profile {
     zipf: Option<f64>,
     asked_once_share: f64,
     unlimited_hit_ratio: f64,
+    /// The rows for each reason.
+    #[serde(serialize_with = "by_reason", skip_serializing_if = "LeftOut::is_empty")]
+    left_out: LeftOut,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sample: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    viewings: Option<Viewings>,
     #[serde(skip)]
     span: Time,
 }
 
 impl Profile {
-    pub fn of(recording: &Recording) -> Result<Self> {
+    pub fn of(replay: &Replay, catalog: &Catalog) -> Result<Self> {
+        let recording = &replay.recording;
         let mut counts = recording.requests_by_video()?;
         counts.sort_unstable_by(|a, b| b.cmp(a));
         let requests = recording.spool.len();
@@ -46,6 +59,10 @@ impl Profile {
             zipf: (videos > 1).then(|| likeliest_skew(&counts)),
             asked_once_share: asked_once as f64 / videos as f64,
             unlimited_hit_ratio: (requests - videos as u64) as f64 / requests as f64,
+            files: Some(recording.files.len()).filter(|&files| files > 1),
+            left_out: recording.left_out,
+            sample: recording.sample.map(Sample::share),
+            viewings: Viewings::of(replay, catalog)?,
             span,
         })
     }
@@ -62,22 +79,42 @@ impl Profile {
             .collect();
         let columns =
             (!columns.is_empty()).then(|| format!("trace: columns {{{}}}", columns.join(", ")));
-        columns.into_iter().chain([
+        let files = self.files.map(|files| format!("trace: {} merged", counted(files, "file")));
+        let left_out = self.left_out.describe().map(|rows| format!("trace: {rows}"));
+        let sample = self.sample.map(|share| {
             format!(
-                "trace: {} for {} over {}{}",
-                counted(self.requests, arrival),
-                counted(self.videos, "video"),
-                self.span,
-                rate.unwrap_or_default()
-            ),
-            format!(
-                "trace: {}{} of videos asked for once; hit ratio {} with unlimited storage",
-                skew.unwrap_or_default(),
-                percent(self.asked_once_share),
-                percent(self.unlimited_hit_ratio)
-            ),
-        ])
+                "trace: a sample of {}% of the videos, with storage to match",
+                rounded(100.0 * share, 6)
+            )
+        });
+        let viewings = self.viewings.as_ref().map(Viewings::lines).unwrap_or_default();
+        [columns, files, left_out, sample]
+            .into_iter()
+            .flatten()
+            .chain([
+                format!(
+                    "trace: {} for {} over {}{}",
+                    counted(self.requests, arrival),
+                    counted(self.videos, "video"),
+                    self.span,
+                    rate.unwrap_or_default()
+                ),
+                format!(
+                    "trace: {}{} of videos asked for once; hit ratio {} with unlimited storage",
+                    skew.unwrap_or_default(),
+                    percent(self.asked_once_share),
+                    percent(self.unlimited_hit_ratio)
+                ),
+            ])
+            .chain(viewings)
     }
+}
+
+fn by_reason<S: Serializer>(
+    left_out: &LeftOut,
+    serializer: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    serializer.collect_map(left_out.by_key())
 }
 
 /// The skew under which the mean logarithm of a request's rank is the one seen, which is where

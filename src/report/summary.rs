@@ -59,7 +59,7 @@ impl Summary {
             requests: point.workload.expected_requests,
             demand: changes::describe(&point.workload, arrival(point.workload.playback.is_some())),
             trace: match &point.workload.source {
-                Source::Recorded(replay) => Some(Profile::of(&replay.recording)?),
+                Source::Recorded(replay) => Some(Profile::of(replay, &catalog)?),
                 Source::Generated(_) => None,
             },
             playback: (point.workload.playback.as_ref())

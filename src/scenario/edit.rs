@@ -159,6 +159,9 @@ fn spelt_out(node: &Node, container: Shape, parent: &str) -> Node {
         {
             node.with_map([(keys[0].name, node.clone())])
         }
+        (Shape::Map(_), None) if parent == "trace" && !node.items().is_empty() => {
+            node.with_map([("file", node.clone())])
+        }
         _ => node.with_map([]),
     }
 }

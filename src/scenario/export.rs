@@ -13,8 +13,10 @@ use super::shape::{Key, Shape};
 use super::{Scenario, edit};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::input::{bandwidth, movielens};
+use crate::input::{self, bandwidth, movielens};
 use crate::text::printable_json;
+
+const STATION_KEY: &str = "workload.trace.station";
 
 impl Scenario {
     /// The scenario with its defaults, and with whatever `path` makes of each path.
@@ -40,7 +42,18 @@ impl Scenario {
         Ok(if is_safe { yaml } else { printable_json(&format!("{resolved:#}\n")) })
     }
 
-    /// Each path that it names, with the files read there: itself, or those in a folder.
+    /// Whether a trace takes its stations from the names of its files, at any point of the sweep.
+    pub(crate) fn reads_file_names(&self) -> bool {
+        let has_key = |node: &Node, key: &str| {
+            let rest = STATION_KEY.strip_prefix(key).map(|rest| rest.split('.').skip(1));
+            rest.and_then(|mut names| names.try_fold(node, Node::get)).is_some()
+        };
+        let axes = self.root.get("sweep").map_or(&[][..], Node::entries);
+        self.root.get("workload").is_some_and(|workload| has_key(workload, "workload"))
+            || axes.iter().any(|(key, values)| values.items().iter().any(|it| has_key(it, key)))
+    }
+
+    /// Each path that it names, with the files read there: itself, or those of a folder or a glob.
     pub(crate) fn inputs(&self) -> Vec<(PathBuf, Vec<PathBuf>)> {
         let paths = RefCell::new(IndexSet::new());
         self.export(&|path| {
@@ -48,7 +61,7 @@ impl Scenario {
             String::new()
         });
         let files = |path: &PathBuf| match movielens::files(path) {
-            _ if !path.is_dir() => vec![path.clone()],
+            _ if !path.is_dir() => input::paths::expand(path).unwrap_or_default(),
             ratings if ratings.iter().all(|file| file.exists()) => ratings.to_vec(),
             _ => bandwidth::files(path),
         };
@@ -56,7 +69,7 @@ impl Scenario {
         paths
             .into_inner()
             .iter()
-            .filter(|path| path.exists())
+            .filter(|path| path.exists() || input::paths::is_glob(path))
             .map(|path| (path.clone(), files(path)))
             .collect()
     }

@@ -6,7 +6,7 @@ use super::shape::Shape::{
 };
 use super::shape::{Key, Shape, key};
 use crate::input::trace::DateOrder;
-use crate::input::trace::TraceFormat;
+use crate::input::trace::{SizeRule, TraceFormat};
 use crate::policy::abr::ABRS;
 use crate::policy::eviction::EVICTIONS;
 use crate::policy::placement::PLACEMENTS;
@@ -172,7 +172,8 @@ const WORKLOAD: &[Key] = &[
     key("handover", Quantity("2 min"),
         "Under playback, a viewer's mean time at a station before moving to a neighbour."),
     key("trace", Either(&[Path, Map(&[
-        FILE,
+        key("file", Either(&[Path, List(&Path)]),
+            "A path or a glob, relative to the scenario, or a list of them. The files are merged by time."),
         COLUMNS,
         key("time_unit", Text,
             "What a number in the time column counts: s, ms, us, ns, min, h or day.").or("s"),
@@ -181,7 +182,27 @@ const WORKLOAD: &[Key] = &[
             "How to read a date such as 01/03/2024. By default the file must show it."),
         key("format", Choice(|| TraceFormat::ALL.map(TraceFormat::name).to_vec()),
             "The kind of file. By default its name or content tells."),
-    ])]),
+        key("station", Text,
+            "Takes the station from each file's name: file, or a regular expression with a group."),
+        key("where", Open(&Either(&[Text, List(&Text)])),
+            "Keeps the rows with one of these values in each column, in place of a log's default filter."),
+        key("from", Text, "Keeps the requests from this date, or time since the start."),
+        key("until", Text, "Keeps the requests before this date, or time since the start."),
+        key("query", Choice(|| vec!["keep", "drop"]),
+            "Whether a URL's query is part of the video's name.").or_unshown("keep"),
+        key("pattern", Text,
+            "A regular expression that the URL must match, with groups named video, version and segment."),
+        key("viewings", Map(&[
+            key("gap", Quantity("30 s"), "A longer silence ends a viewing.").or("30 s"),
+            key("segment", Quantity("4 s"),
+                "The length of the log's segments. Under playback, by default its own.").or_unshown("4 s"),
+        ]), "Folds a client's requests for the segments of one video into one arrival."),
+        key("sizes", Choice(|| SizeRule::ALL.map(SizeRule::name).to_vec()),
+            "Which of a video's sizes holds. By default the largest in a log, and else the first."),
+        key("bad_rows", Choice(|| vec!["stop", "skip"]),
+            "What to do at a row that cannot be read.").or_unshown("stop"),
+        key("sample", Quantity("1%"), "Keeps this share of the videos, and of the storage."),
+    ]), List(&Path)]),
         "Recorded requests, in place of generated ones.")
         .replacing(&["rate", "profile", "requests", "duration", "popularity", "users"]),
 ];

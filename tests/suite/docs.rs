@@ -20,7 +20,7 @@ use std::{env, fs};
 use crate::support::{PATIENCE, Sandbox, read};
 use page::{Block, Page, root};
 
-/// What the pages take the reader to have, beside the files in `docs/planning`.
+/// What the pages take the reader to have, beside the files in the folders of `docs`.
 const STAND_INS: &[(&str, &str)] = &[
     ("cdn.log.gz", "0 1 500\n40 2 700\n"),
     ("plan.csv", "server,video,version\n1,1,4\n"),
@@ -45,7 +45,8 @@ struct Desk(Sandbox);
 impl Desk {
     fn new(page: &Page) -> Self {
         let sandbox = Sandbox::new();
-        for entry in fs::read_dir(root().join("docs/planning")).unwrap().map(Result::unwrap) {
+        let folders = ["docs/planning", "docs/cdn-log"].map(|folder| root().join(folder));
+        for entry in folders.iter().flat_map(|it| fs::read_dir(it).unwrap()).map(Result::unwrap) {
             sandbox.write(entry.file_name().to_str().unwrap(), read(&entry.path()));
         }
         for (name, contents) in STAND_INS {

@@ -39,6 +39,7 @@ mod report;
 mod reproduce;
 mod samples;
 mod saved;
+mod selection;
 mod simulation;
 mod support;
 mod tables;

@@ -7,6 +7,8 @@ pub(crate) struct Column {
     pub names: &'static [&'static str],
     /// Headers that usually mean the same. They count only where the table has none of `names`.
     aliases: &'static [&'static str],
+    /// Whether even its own name counts only as an alias, and so settles nothing about a table.
+    is_incidental: bool,
     pub required: bool,
     /// Whether the user may say that there is none.
     pub may_be_none: bool,
@@ -44,11 +46,16 @@ pub(super) fn positions_of(name: &str, header: &[String]) -> Vec<usize> {
 
 impl Column {
     pub const fn required(names: &'static [&'static str], kind: ColumnType) -> Self {
-        Self { names, aliases: &[], required: true, may_be_none: false, kind }
+        Self { names, aliases: &[], is_incidental: false, required: true, may_be_none: false, kind }
     }
 
     pub const fn optional(names: &'static [&'static str], kind: ColumnType) -> Self {
-        Self { names, aliases: &[], required: false, may_be_none: true, kind }
+        Self { names, aliases: &[], is_incidental: false, required: false, may_be_none: true, kind }
+    }
+
+    /// `headers` has its own name first.
+    pub const fn incidental(headers: &'static [&'static str]) -> Self {
+        Self { is_incidental: true, ..Self::optional(headers, ColumnType::Text).or(headers) }
     }
 
     pub const fn or(self, aliases: &'static [&'static str]) -> Self {
@@ -75,7 +82,7 @@ impl Column {
     /// The positions in `header` of each name that it has there, best first. The aliases of an
     /// optional column are left out, since they must not decide which line is the header.
     pub(super) fn candidates(&self, header: &[String]) -> Vec<Vec<usize>> {
-        let mut found = self.find(self.names, header);
+        let mut found = if self.is_incidental { Vec::new() } else { self.find(self.names, header) };
         if self.required {
             found.extend(self.by_alias(header));
         }

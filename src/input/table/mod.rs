@@ -9,6 +9,7 @@ mod layout;
 mod length;
 mod line;
 mod log;
+mod lookup;
 mod numbers;
 mod quotes;
 mod split;

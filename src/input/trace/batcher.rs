@@ -6,9 +6,12 @@
 use std::path::Path;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
+use super::file::TraceFile;
 use super::interner::Interner;
 use super::recorder::Recorder;
-use super::spool::Record;
+use super::sample::Sample;
+use super::selection::{LeftOut, Reason, SizeRule};
+use super::spool::{Record, SpoolWriter};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::model::{Bytes, Time};
@@ -28,6 +31,7 @@ pub(super) struct Row {
 }
 
 /// A number stands for its digits, which it spares spelling out.
+#[derive(Clone, Copy)]
 pub(super) enum Id<'a> {
     Number(u64),
     Text(&'a str),
@@ -76,20 +80,40 @@ impl Batch {
 pub(super) struct Batcher {
     pub senders: Interner,
     pub versions: Interner,
+    /// Takes the records of `push_with`.
+    pub beside: Option<SpoolWriter>,
+    sample: Option<Sample>,
+    left_out: LeftOut,
+    first_unsampled: Time,
     batch: Batch,
     to_recorder: Sender<Batch>,
     emptied: Receiver<Batch>,
 }
 
 impl Batcher {
-    /// Records the rows that `read` gives to the batcher.
-    pub fn record(path: &Path, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<Recorder> {
+    /// Records what `read` gives to the batcher from a binary file.
+    pub fn record(
+        file: &TraceFile,
+        read: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Recorder> {
+        file.selection.check_for_binary(&file.table.path)?;
+        Self::record_rows(file, SizeRule::First, read)
+    }
+
+    /// Records the rows that `read` gives to the batcher. `sizes` is the format's own rule.
+    pub fn record_rows(
+        file: &TraceFile,
+        sizes: SizeRule,
+        read: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Recorder> {
+        let TraceFile { table, selection, .. } = file;
+        let path = &table.path;
         let (to_recorder, filled) = channel::<Batch>();
         let (to_batcher, emptied) = channel();
         (0..SPARE_BATCHES).for_each(|_| _ = to_batcher.send(Batch::default()));
         std::thread::scope(|scope| {
             let recording = scope.spawn(move || {
-                let mut recorder = Recorder::new();
+                let mut recorder = Recorder::new(selection.sizes.unwrap_or(sizes));
                 for mut batch in filled {
                     batch.record(path, &mut recorder)?;
                     _ = to_batcher.send(batch);
@@ -99,23 +123,45 @@ impl Batcher {
             let mut batcher = Self {
                 senders: Interner::new(&limits::USERS),
                 versions: Interner::new(&limits::VERSION_SPELLINGS),
+                beside: None,
+                sample: selection.sample,
+                left_out: LeftOut::default(),
+                first_unsampled: Time::NEVER,
                 batch: Batch::default(),
                 to_recorder,
                 emptied,
             };
             let read = read(&mut batcher).and_then(|()| batcher.hand_over());
-            let Self { senders, versions, to_recorder, .. } = batcher;
+            let Self { senders, versions, beside, left_out, first_unsampled, to_recorder, .. } =
+                batcher;
             drop(to_recorder);
             // A fault of the recorder's is in an earlier row, and is also why a hand-over fails.
             let mut recorder =
                 recording.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
             (recorder.senders, recorder.versions) = (senders, versions);
-            read.map(|()| recorder)
+            recorder.left_out = left_out;
+            recorder.first_unsampled = first_unsampled;
+            // A span is how a stray time is left out.
+            recorder.warns_of_pauses = selection.from.or(selection.until).is_none();
+            read?;
+            recorder.watched = beside.map(SpoolWriter::finish).transpose()?;
+            Ok(recorder)
         })
     }
 
     #[inline(always)]
     pub fn push(&mut self, video: Id<'_>, row: Row) -> Result<()> {
+        self.push_with(video, row, None)
+    }
+
+    #[inline(always)]
+    pub fn push_with(&mut self, video: Id<'_>, row: Row, beside: Option<Record>) -> Result<()> {
+        if self.sample.is_some_and(|sample| !self.is_sampled(sample, video, row.time)) {
+            return Ok(());
+        }
+        if let (Some(record), Some(spool)) = (beside, &mut self.beside) {
+            spool.push(record)?;
+        }
         self.batch.videos.push(match video {
             Id::Number(number) => Video::Number(number),
             Id::Text(name) => {
@@ -125,6 +171,19 @@ impl Batcher {
         });
         self.batch.rows.push(row);
         if self.batch.rows.len() == BATCH_ROWS { self.hand_over() } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn is_sampled(&mut self, sample: Sample, video: Id<'_>, time: Time) -> bool {
+        let is_kept = match video {
+            Id::Number(number) => sample.keeps(itoa::Buffer::new().format(number)),
+            Id::Text(name) => sample.keeps(name),
+        };
+        if !is_kept {
+            self.left_out.count(Reason::Sample);
+            self.first_unsampled = self.first_unsampled.min(time);
+        }
+        is_kept
     }
 
     #[cold]

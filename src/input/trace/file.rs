@@ -1,6 +1,7 @@
 //! What a user can say of a trace's file, and the columns that it may have.
 
 use super::date::DateOrder;
+use super::selection::Selection;
 use crate::input::table::{Column, ColumnType, LogFormat, Syntax, TableFile};
 use crate::model::{Time, quantity};
 
@@ -72,6 +73,15 @@ pub(crate) const COLUMNS: &[Column] = &[
         &["watched", "watch_time", "time_watched", "watch_duration", "play_time", "viewing_time"],
         ColumnType::Quantity(&quantity::TIME),
     ),
+    Column::incidental(&[
+        "method", "cs_method", "request_method", "client_request_method", "http_method",
+        "req_method", "http_request_method",
+    ]),
+    Column::incidental(&[
+        "status", "sc_status", "edge_response_status", "response_status", "status_code",
+        "http_status", "resp_status", "response_code", "http_request_status",
+        "http_response_status_code",
+    ]),
 ];
 pub(super) const TIME: usize = 0;
 pub(super) const VIDEO: usize = 1;
@@ -81,6 +91,8 @@ pub(super) const VERSION: usize = 4;
 pub(super) const BYTES: usize = 5;
 pub(super) const DATE: usize = 6;
 pub(super) const WATCHED: usize = 7;
+pub(super) const METHOD: usize = 8;
+pub(super) const STATUS: usize = 9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum TraceFormat {
@@ -140,6 +152,7 @@ pub(crate) struct TraceFile {
     pub format: Option<TraceFormat>,
     /// Requests a second, for a file without times. These are the bits of an `f64`, which has no hash.
     pub rate: Option<u64>,
+    pub selection: Selection,
     /// Only playback has a use for the time watched.
     pub reads_watched: bool,
 }

@@ -66,23 +66,9 @@ impl Interner {
         Ok(position as u32)
     }
 
-    /// Numbers the values again as they first appear among `used`, and gives their old positions.
-    pub fn renumber<'a>(&mut self, used: impl Iterator<Item = &'a mut u32>) -> Vec<usize> {
-        if self.first_lines.is_empty() {
-            return Vec::new();
-        }
-        let mut old_positions = Vec::new();
-        let mut new_positions = vec![None; self.first_lines.len()];
-        for position in used {
-            *position = *new_positions[*position as usize].get_or_insert_with(|| {
-                old_positions.push(*position as usize);
-                old_positions.len() as u32 - 1
-            });
-        }
-        self.by_small_number = Vec::new();
-        self.names = old_positions.iter().map(|&old| self.names.name(old)).collect();
-        self.first_lines = old_positions.iter().map(|&old| self.first_lines[old]).collect();
-        old_positions
+    /// Whether it has refused a value for its limit, after which it is of no use.
+    pub fn has_overflowed(&self) -> bool {
+        self.names.len() > self.first_lines.len()
     }
 
     pub fn len(&self) -> usize {

@@ -88,7 +88,7 @@ pub(super) fn read(file: &TraceFile, reader: Reader, records: Records) -> Result
             .help("leave out `columns` and `date_order`"));
     }
     let mut count = 0;
-    let recorder = Batcher::record(path, |batcher| {
+    let recorder = Batcher::record(file, |batcher| {
         read_records(file, reader, records, batcher).map(|read| count = read)
     })?;
     let warning = records.promised.filter(|&promised| promised != count).map(|promised| {

@@ -5,8 +5,9 @@ use std::path::Path;
 use super::interner::Interner;
 use super::pauses::Pauses;
 use super::recording::{CALENDAR_TIME, Recording, Senders};
+use super::selection::{LeftOut, SizeRule};
 use super::spool::{Record, Spool, SpoolWriter};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::table::ColumnUsage;
 use crate::limits;
 use crate::model::{Bytes, Time};
@@ -41,6 +42,13 @@ pub(super) struct Recorder {
     pub senders: Interner,
     pub versions: Interner,
     pub watched: Option<Spool>,
+    pub left_out: LeftOut,
+    /// The earliest time among the rows that are not in the sample.
+    pub first_unsampled: Time,
+    /// Whether rows that were skipped may have named a sender or a version.
+    pub has_unused_names: bool,
+    pub warns_of_pauses: bool,
+    size_rule: SizeRule,
     sizes: Vec<Bytes>,
     spool: SpoolWriter,
     span: (Time, Time),
@@ -53,12 +61,17 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    pub fn new() -> Self {
+    pub fn new(size_rule: SizeRule) -> Self {
         Self {
             videos: Interner::new(&limits::VIDEOS),
             senders: Interner::new(&limits::USERS),
             versions: Interner::new(&limits::VERSION_SPELLINGS),
             watched: None,
+            left_out: LeftOut::default(),
+            first_unsampled: Time::NEVER,
+            has_unused_names: false,
+            warns_of_pauses: true,
+            size_rule,
             sizes: Vec::new(),
             spool: SpoolWriter::new(),
             span: (Time::NEVER, Time::ZERO),
@@ -87,10 +100,11 @@ impl Recorder {
             if size == Bytes(0) {
                 self.empty.note(line);
             }
-            match self.sizes.get(record.video as usize) {
+            match self.sizes.get_mut(record.video as usize) {
                 None => self.sizes.push(size.max(Bytes(1))),
-                Some(&first) if first != size.max(Bytes(1)) => self.resized.note(line),
-                Some(_) => {}
+                Some(known) if *known == size.max(Bytes(1)) => {}
+                Some(known) if self.size_rule == SizeRule::Largest => *known = size.max(*known),
+                Some(_) => self.resized.note(line),
             }
         }
         self.spool.push(record)
@@ -107,78 +121,69 @@ impl Recorder {
     }
 
     pub fn finish(
-        mut self,
+        self,
         path: &Path,
         senders_are: Senders,
-        mut warnings: Vec<String>,
+        warnings: Vec<String>,
     ) -> Result<Recording> {
-        let mut spool = std::mem::replace(&mut self.spool, SpoolWriter::new()).finish()?;
-        if spool.len() == 0 {
-            return Err(Error::bad_input("the trace has no requests")
-                .in_file(path)
-                .help("add a row for each request"));
-        }
-        if self.late.count > 0 {
-            spool = self.sorted(&spool)?;
-        }
-        let epoch = if self.span.0 >= CALENDAR_TIME { self.span.0 } else { Time::ZERO };
-        let span = (self.span.0 - epoch, self.span.1 - epoch);
-        let pause = self.pauses.warning(span.1 - span.0, self.span_lines);
-        let pause = pause.map(|(line, message)| format!("{}:{line}: {message}", path.display()));
-        limits::YEARS.check(span.1.0.div_ceil(Time::YEAR.0)).map_err(|error| {
-            let unit = "if the times are not seconds, set `time_unit`";
-            error.in_file(path).note(pause.as_deref().unwrap_or(unit))
-        })?;
-        warnings.extend(pause);
-        warnings.extend(
-            self.late.warning(path, "out of time order, the first here; the trace was sorted"),
-        );
-        warnings
-            .extend(self.empty.warning(path, "with size 0, the first here; each counts as 1 B"));
-        if self.versions.len() <= 1 {
-            warnings.extend(self.resized.warning(
-                path,
-                "with another size than the video first had, the first here; the first size holds",
-            ));
-        }
-        Ok(Recording {
+        let size_warnings = self.size_warnings(path);
+        // A sample keeps the clock of the whole trace.
+        let start = self.span.0.min(self.first_unsampled);
+        let epoch = if (CALENDAR_TIME..Time::NEVER).contains(&start) { start } else { Time::ZERO };
+        let spool = self.spool.finish()?;
+        let (first, last) = if spool.len() == 0 { (epoch, epoch) } else { self.span };
+        let mut recording = Recording {
             path: path.to_owned(),
+            files: Vec::new(),
             columns: Vec::new(),
             usage: ColumnUsage::default(),
             spool,
             watched: self.watched,
             videos: self.videos.finish(),
             sizes: self.sizes.into(),
+            size_rule: self.size_rule,
             senders_are,
             senders: self.senders.finish(),
             versions: self.versions.finish(),
             epoch,
-            span,
+            span: (first - epoch, last - epoch),
+            left_out: self.left_out,
+            folding: None,
+            sample: None,
             warnings,
-        })
+        };
+        let mut pauses = self.pauses;
+        if self.late.count > 0 || self.has_unused_names {
+            pauses = Pauses::default();
+            recording.sort(|time| pauses.push(time))?;
+        }
+        let pause = pauses.warning(last - first, self.span_lines);
+        let pause = pause.map(|(line, message)| format!("{}:{line}: {message}", path.display()));
+        limits::YEARS.check(recording.span.1.0.div_ceil(Time::YEAR.0)).map_err(|error| {
+            let unit = "if the times are not seconds, set `time_unit`";
+            error.in_file(path).note(pause.as_deref().unwrap_or(unit))
+        })?;
+        recording.warnings.extend(pause.filter(|_| self.warns_of_pauses));
+        recording.warnings.extend(
+            self.late.warning(path, "out of time order, the first here; the trace was sorted"),
+        );
+        recording.warnings.extend(size_warnings);
+        Ok(recording)
     }
 
-    /// Sorts stably, in memory, and numbers the names as the sorted file would have.
-    fn sorted(&mut self, spool: &Spool) -> Result<Spool> {
-        let mut records: Vec<Record> = spool.read(0, usize::MAX, &mut Vec::new())?.collect();
-        if let Some(watched) = self.watched.take() {
-            let times = records.iter().map(|record| record.time);
-            let mut pairs: Vec<(Time, Record)> =
-                times.zip(watched.read(0, usize::MAX, &mut Vec::new())?).collect();
-            pairs.sort_by_key(|&(time, _)| time);
-            let mut sorted = SpoolWriter::new();
-            pairs.into_iter().try_for_each(|(_, record)| sorted.push(record))?;
-            self.watched = Some(sorted.finish()?);
+    fn size_warnings(&self, path: &Path) -> Vec<String> {
+        if self.size_rule == SizeRule::Largest {
+            let count = self.sizes.iter().filter(|&&size| size == Bytes(1)).count();
+            let videos = counted(count, "video");
+            let warning =
+                format!("{}: no row has a size for {videos}; each counts as 1 B", path.display());
+            return Vec::from_iter((count > 0 && self.empty.count > 0).then_some(warning));
         }
-        records.sort_by_key(|record| record.time);
-        self.pauses = Pauses::default();
-        records.iter().for_each(|record| self.pauses.push(record.time));
-        self.senders.renumber(records.iter_mut().map(|record| &mut record.sender));
-        let old_positions =
-            self.videos.renumber(records.iter_mut().map(|record| &mut record.video));
-        self.sizes = old_positions.iter().filter_map(|&old| self.sizes.get(old).copied()).collect();
-        let mut sorted = SpoolWriter::new();
-        records.into_iter().try_for_each(|record| sorted.push(record))?;
-        sorted.finish()
+        let empty = self.empty.warning(path, "with size 0, the first here; each counts as 1 B");
+        let resized = self.resized.warning(
+            path,
+            "with another size than the video first had, the first here; the first size holds",
+        );
+        empty.into_iter().chain(resized.filter(|_| self.versions.len() <= 1)).collect()
     }
 }

@@ -3,13 +3,20 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::entries::Entries;
+use super::sample::Sample;
+use super::selection::{LeftOut, SizeRule};
 use super::spool::Spool;
+use super::viewings::Folding;
 use crate::error::{Error, Result};
 use crate::input::table::ColumnUsage;
 use crate::model::{Bytes, Names, Time};
 
 /// A first time past this (three years) is a calendar time, and the trace is moved to start at 0.
 pub(super) const CALENDAR_TIME: Time = Time(100_000_000 * Time::SECOND.0);
+
+/// Above these bits, a line of [`Distinct`] has the number of its file.
+pub(super) const LINE_BITS: u32 = 48;
 
 /// The distinct values of a column, in the order they first appear.
 #[derive(Debug)]
@@ -28,16 +35,20 @@ pub(crate) enum Senders {
 
 #[derive(Debug)]
 pub(crate) struct Recording {
+    /// Its first file that has requests.
     pub path: PathBuf,
+    pub files: Vec<PathBuf>,
     /// Of a table: each column that was read, with its header or position.
     pub columns: Vec<(&'static str, String)>,
     pub usage: ColumnUsage,
     pub spool: Spool,
-    /// For each request, a record whose time is the time watched.
+    /// For each request, a record whose time is the time watched. Until viewings are folded, it
+    /// marks the client and the segment.
     pub watched: Option<Spool>,
     pub videos: Distinct,
-    /// The size first seen for each video. Empty if the trace has no sizes.
+    /// The size of each video. Empty if the trace has no sizes.
     pub sizes: Arc<[Bytes]>,
+    pub size_rule: SizeRule,
     pub senders_are: Senders,
     pub senders: Distinct,
     /// Empty if the trace has no versions.
@@ -46,10 +57,26 @@ pub(crate) struct Recording {
     pub epoch: Time,
     /// The first and last time, less the epoch.
     pub span: (Time, Time),
+    pub left_out: LeftOut,
+    pub folding: Option<Folding>,
+    pub sample: Option<Sample>,
     pub warnings: Vec<String>,
 }
 
 impl Recording {
+    pub fn entries(&self) -> Entries<'_> {
+        Entries { spool: &self.spool, beside: self.watched.as_ref() }
+    }
+
+    /// Places `error` at one of the lines of a [`Distinct`]. Line 0 is a file's name.
+    pub fn blame(&self, error: Error, line: u64) -> Error {
+        let path = &self.files[(line >> LINE_BITS) as usize];
+        match line % (1 << LINE_BITS) {
+            0 => error.in_file(path),
+            line => error.at_line(path, line),
+        }
+    }
+
     /// How often each video is asked for.
     pub fn requests_by_video(&self) -> Result<Vec<u64>> {
         const BATCH: usize = 8_192;

@@ -1,16 +1,17 @@
 //! Reads a trace that is a table.
 
-use super::batcher::{Batcher, Id, Row};
+use super::batcher::Batcher;
 use super::clock;
 use super::file::{BYTES, CLIENT, STATION, TraceFile, VERSION, VIDEO, WATCHED};
 use super::recording::{Recording, Senders};
-use super::segments::{self, Repeats};
-use super::spool::{Record, SpoolWriter};
-use super::times::Times;
+use super::row_reader::RowReader;
+use super::segments;
+use super::selection::SizeRule;
+use super::sieve::Sieve;
 use crate::error::{Error, Result};
 use crate::input::source::Reader;
 use crate::input::table::Table;
-use crate::model::{Bytes, Time};
+use crate::model::Time;
 use crate::text::quoted;
 
 pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
@@ -27,24 +28,38 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
             .in_file(&file.table.path)
             .help("give the seconds watched, or leave it out with `columns: {watched: none}`"));
     }
-    let mut watched = table.has(WATCHED).then(SpoolWriter::new);
-    let sender_column = [STATION, CLIENT].into_iter().find(|&column| table.has(column));
+    let selection = &file.selection;
+    let group = |name| selection.pattern.as_ref().and_then(|pattern| pattern.group(name));
+    let sieve = Sieve::new(selection, &mut table)?;
+    if selection.station.is_some() {
+        table.leave_out(STATION);
+    }
+    if group("version").is_some() {
+        table.leave_out(VERSION);
+    }
     let path = &file.table.path;
-    let mut times = Times::new(file, &table);
-    let mut repeats = Repeats::default();
+    if selection.viewings.is_some() {
+        prepare_for_viewings(&mut table)?;
+    }
+    let sender_column = [STATION, CLIENT].into_iter().find(|&column| table.has(column));
+    let sizes = if table.is_log() { SizeRule::Largest } else { SizeRule::First };
+    let mut rows = RowReader::new(file, &table, sender_column, sieve);
     let mut date_warning = None;
-    let mut recorder = Batcher::record(path, |batcher| {
-        read_rows(&mut table, sender_column, &mut times, &mut repeats, watched.as_mut(), batcher)?;
-        date_warning = times.finish()?;
+    let mut recorder = Batcher::record_rows(file, sizes, |batcher| {
+        rows.read_all(&mut table, batcher)?;
+        date_warning = rows.times.finish()?;
         Ok(())
     })?;
+    let RowReader { sieve, bad_rows, repeats, .. } = rows;
 
-    recorder.watched = watched.map(SpoolWriter::finish).transpose()?;
+    recorder.has_unused_names = bad_rows.any();
+    recorder.left_out.add(bad_rows.left_out);
+    recorder.left_out.add(sieve.as_ref().map(|sieve| sieve.left_out).unwrap_or_default());
     // A column may have been given up part of the way through.
     if !table.has(BYTES) {
         recorder.forget_sizes();
     }
-    if !table.has(VERSION) {
+    if !table.has(VERSION) && group("version").is_none() {
         recorder.forget_versions();
     }
     let senders = match sender_column.filter(|&column| table.has(column)) {
@@ -55,6 +70,11 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
     let mut recording = recorder.finish(path, senders, table.warnings())?;
     recording.columns = table.columns_taken().collect();
     recording.usage = table.usage();
+    recording.columns.extend(group("version").map(|_| ("version", "pattern".to_owned())));
+    let tested: Vec<String> =
+        sieve.iter().flat_map(Sieve::positions).map(|position| table.label(position)).collect();
+    recording.usage.unread.retain(|label| !tested.contains(label));
+    recording.warnings.extend(bad_rows.warning(path));
     recording.warnings.extend(date_warning);
     if watched_looks_like_shares(&table) {
         recording.warnings.push(format!(
@@ -78,10 +98,25 @@ pub(super) fn read(file: &TraceFile, reader: Reader) -> Result<Recording> {
         let is_named = recording.evidence_of_segment_names().is_some();
         segments::evidence_in_headers(&recording.usage.unread).filter(|_| !is_named)
     };
-    if let Some(evidence) = repeats.evidence().or_else(by_header) {
+    let by_pattern =
+        || group("segment").and(group("video")).map(|_| "`pattern` finds them".to_owned());
+    let evidence = repeats.evidence().or_else(by_pattern).or_else(by_header);
+    if let Some(evidence) = evidence.filter(|_| selection.viewings.is_none()) {
         recording.warnings.push(recording.segment_warning(&evidence));
     }
     Ok(recording)
+}
+
+/// A row's size and time watched are a segment's, and say nothing of the video.
+fn prepare_for_viewings(table: &mut Table) -> Result<()> {
+    table.leave_out(BYTES);
+    table.leave_out(WATCHED);
+    if table.has(CLIENT) {
+        return Ok(());
+    }
+    Err(Error::bad_input("`viewings` needs a `client` column, to tell the viewers apart")
+        .in_file(table.path())
+        .help("name one in `columns`, such as an address or a session's id"))
 }
 
 fn watched_looks_like_shares(table: &Table) -> bool {
@@ -89,50 +124,4 @@ fn watched_looks_like_shares(table: &Table) -> bool {
     let is_share = |cell: &str| table.real_in(WATCHED, cell).is_ok_and(|number| number <= 1.0);
     let is_positive = |cell: &str| table.real_in(WATCHED, cell).is_ok_and(|number| number > 0.0);
     position.is_some_and(|at| table.sample(at).all(is_share) && table.sample(at).any(is_positive))
-}
-
-fn read_rows(
-    table: &mut Table,
-    sender_column: Option<usize>,
-    times: &mut Times<'_>,
-    repeats: &mut Repeats,
-    mut watched: Option<&mut SpoolWriter>,
-    batcher: &mut Batcher,
-) -> Result<()> {
-    let size_unit = table.unit(BYTES).unwrap_or(1);
-    while table.advance()? {
-        let line = table.line();
-        let time = times.read(table)?;
-        let mut row = Row { line, time, size: None, sender: 0, version: 0 };
-        if let Some(column) = sender_column.filter(|&column| table.has(column)) {
-            match table.filled(column).and_then(|name| batcher.senders.intern(name, line)) {
-                Ok(sender) => row.sender = sender,
-                Err(error) => table.give_up(column, table.blame(column, error))?,
-            }
-        }
-        if table.has(VERSION) {
-            match table.version(VERSION).and_then(|text| batcher.versions.intern(&text, line)) {
-                Ok(version) => row.version = version as u8,
-                Err(error) => table.give_up(VERSION, table.blame(VERSION, error))?,
-            }
-        }
-        if table.has(BYTES) {
-            let bare = table.bare_number(BYTES).and_then(|count| count.checked_mul(size_unit));
-            match bare.map_or_else(|| table.bytes(BYTES, table.filled(BYTES)?), Ok) {
-                Ok(size) => row.size = Some(Bytes(size)),
-                Err(error) => table.give_up(BYTES, error)?,
-            }
-        }
-        if let Some(watched) = &mut watched {
-            let time = table.length(WATCHED)?;
-            watched.push(Record { time, video: 0, sender: 0, version: 0 })?;
-        }
-        let video = match table.bare_number(VIDEO) {
-            Some(number) => Id::Number(number),
-            None => Id::Text(table.filled(VIDEO)?),
-        };
-        repeats.push(table, time);
-        batcher.push(video, row)?;
-    }
-    Ok(())
 }

@@ -30,10 +30,11 @@ pub(super) struct Repeats {
 }
 
 impl Repeats {
+    /// `video` is the part of the cell that names it, if not all does.
     #[inline(always)]
-    pub fn push(&mut self, table: &Table, time: Time) {
+    pub fn push(&mut self, table: &Table, video: Option<&str>, time: Time) {
         if self.rows < SAMPLE_ROWS && table.has(CLIENT) {
-            self.count(table.cell(CLIENT), table.cell(VIDEO), time);
+            self.count(table.cell(CLIENT), video.unwrap_or(table.cell(VIDEO)), time);
         }
     }
 
@@ -86,7 +87,7 @@ impl Recording {
     pub fn segment_warning(&self, evidence: &str) -> String {
         format!(
             "{}: this looks like a log of segments, since {evidence}; each row counts as a whole \
-             video, so keep one row for each viewing",
+             video, so find the video in the URL with `pattern`, and fold the rows with `viewings`",
             self.path.display()
         )
     }

@@ -15,7 +15,7 @@ const BUFFER_RECORDS: usize = 1 << 13;
 const MOST_IN_MEMORY: usize = 1 << 20;
 
 /// One request. Its numbers are positions in the trace's own lists of names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Record {
     pub time: Time,
     pub video: u32,

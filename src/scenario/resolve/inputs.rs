@@ -63,9 +63,12 @@ impl Inputs {
         let rate = root.get("workload").and_then(|workload| workload.get("rate"));
         let rate =
             rate.map(|rate| rate.positive(rate.parse(super::workload::rate)?)).transpose()?;
+        let selection = super::selection::resolve(field, root)?;
+        let path = selection.paths[0].clone();
         let file = TraceFile {
+            table: TableFile { path, defaulted, ..table_file(field, trace::COLUMNS)? },
+            selection,
             rate: rate.map(f64::to_bits),
-            table: TableFile { defaulted, ..table_file(field, trace::COLUMNS)? },
             time_unit,
             reads_watched: root.get("playback").is_some(),
             date_order: field
@@ -73,7 +76,7 @@ impl Inputs {
             format: field
                 .optional("format", |format| format.choice(&TraceFormat::ALL, TraceFormat::name))?,
         };
-        field.own(self.recordings.get(file, trace::read))
+        field.own(self.recordings.get(file, trace::assemble))
     }
 
     pub fn listing(&self, field: &Field<'_>, root: &Field<'_>) -> Result<Arc<Listing>> {

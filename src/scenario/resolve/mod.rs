@@ -14,6 +14,7 @@ mod policies;
 mod profile;
 mod replay;
 mod saved_plan;
+mod selection;
 mod servers;
 mod topology;
 mod versions;
@@ -208,9 +209,17 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
         root.require("workload", "{rate: 8/min, requests: 10000, popularity: {zipf: 0.8}}")?;
 
     let mut warnings = Vec::new();
-    let (network, stations) = network::resolve(&network_field, inputs, &mut warnings)?;
+    let (mut network, stations) = network::resolve(&network_field, inputs, &mut warnings)?;
     let recording = workload_field.optional("trace", |field| inputs.recording(field, root))?;
     let catalog = catalog::resolve(root, recording.as_deref(), inputs, &mut warnings)?;
+    if let Some(recording) = &recording {
+        warnings.extend(selection::fit_to_sample(
+            &workload_field,
+            recording,
+            &catalog,
+            &mut network,
+        ));
+    }
     let mut setting = Setting {
         catalog: &catalog,
         network: &network,

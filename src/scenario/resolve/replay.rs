@@ -46,6 +46,12 @@ pub(super) fn resolve(
     let versions = versions(field, &recording, catalog, warnings)?;
     warnings.extend(recording.usage.passed_over(&recording.path, &defaults(&recording, setting)));
     let is_sized_as_whole = !matches!(catalog.sizes, Sizes::Recorded(_));
+    if recording.folding.is_some() && !is_sized_as_whole {
+        warnings.push(field.warning(
+            "the sizes of segments do not give a video's, so each has 1 B; add `catalog.bitrates` \
+             and `catalog.duration`",
+        ));
+    }
     if is_sized_as_whole && catalog.mean_duration() > LONGEST_SEGMENT {
         let evidence = recording.evidence_of_segment_names();
         warnings.extend(evidence.map(|evidence| recording.segment_warning(&evidence)));
@@ -59,7 +65,7 @@ fn defaults(recording: &Recording, setting: &Setting<'_>) -> Vec<(&'static str, 
     if setting.network.stations.len() > 1 && recording.senders_are == Senders::Clients {
         defaults.push(("station", "the clients are dealt to the stations in turn"));
     }
-    if setting.catalog.version_count > 1 {
+    if setting.catalog.version_count > 1 && recording.versions.first_lines.is_empty() {
         defaults.push(("version", "versions are drawn by `workload.versions`"));
     }
     if matches!(setting.catalog.sizes, Sizes::Recorded(_)) {
@@ -178,7 +184,5 @@ fn find_each<T>(
     find: impl Fn(&str) -> Result<T>,
 ) -> Result<Vec<T>> {
     let values = column.names.iter().zip(&column.first_lines);
-    values
-        .map(|(name, &line)| find(&name).map_err(|error| error.at_line(&recording.path, line)))
-        .collect()
+    values.map(|(name, &line)| find(&name).map_err(|error| recording.blame(error, line))).collect()
 }
