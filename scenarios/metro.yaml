@@ -3,6 +3,7 @@
 #
 #   mecsim run metro --policy jccp --sweep network.origin.capacity=400Mbps,600Mbps,800Mbps
 #   mecsim run metro --policy jccp --sweep network.servers.hub.storage=500GB,1TB,2TB
+#   mecsim size metro --sweep network.storage=100GB..800GB:x2 --require 'rejected<=1%'
 #   mecsim run metro --out results        # the report draws the load on each link
 version: 1
 name: metro
@@ -56,6 +57,14 @@ workload:
   requests: 150000
   warmup: 75000                   # fills the caches before anything is counted
   popularity: {zipf: 0.8}
+
+prices:                           # made up, for a month
+  currency: EUR
+  server: 150
+  storage: 0.04/GB
+  transcoder: 12/stream
+  origin: {capacity: 0.3/Mbps, p95: 0.5/Mbps}
+  peer: {capacity: 0.1/Mbps}
 
 policies: [lru, cocache, jccp]
 replications: 5

@@ -39,6 +39,10 @@ workload:                     # or `trace: requests.csv`, with the columns time,
 # events:                     # also `cut: [a, b]` and `crowd: {video: 7, rate: 50/min}`
 #   - {at: 20 h, for: 30 min, fail: 1, wipe: true}
 
+# prices:                     # for a month; `mecsim size` finds the cheapest point of a sweep
+#   storage: 0.04/GB
+#   origin: {traffic: 0.02/GB}
+
 policies:                     # `mecsim list` shows the presets and their parts
   - lru
   - jccp

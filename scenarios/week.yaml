@@ -58,5 +58,14 @@ events:
   - {at: 141 h, for: 1 h, crowd: {video: 7, rate: 3/min, stations: [east-1, east-2, east-3]}}
 
 interval: 1 h
+
+prices:                           # made up, for a month
+  currency: EUR
+  server: 150
+  storage: 0.04/GB
+  transcoder: 12/stream
+  origin: {capacity: 0.3/Mbps, p95: 0.5/Mbps}
+  peer: {capacity: 0.1/Mbps}
+
 policies: [lru, cocache, jccp]
 replications: 3

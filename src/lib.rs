@@ -15,6 +15,7 @@
 //! To try an idea of your own, implement [`Scheduler`], [`Eviction`], [`Curator`] or [`Placement`]
 //! for a [`Policy`].
 //! To measure something of your own, give [`Experiment::run_observed`] an [`Observer`].
+//! To find the cheapest network that meets your targets, use a [`Sizing`].
 //! To drive a run from outside, decision by decision, use a [`Simulation`].
 
 // Folders, reports and the debugger's recordings are reached only through the command line.
@@ -49,7 +50,9 @@ mod workload;
 
 pub use engine::Decision;
 pub use error::{Error, ErrorKind, Result};
-pub use experiment::{Bound, Canceller, Experiment, Planned, Results, Run, Simulation};
+pub use experiment::{
+    Answer, Bound, Canceller, Experiment, Planned, Results, Run, Simulation, Sizing, Survive,
+};
 pub use metrics::{Estimate, Metrics};
 pub use model::{
     Asked, Bitrate, Budget, BudgetUnit, Bytes, Catalog, Delivery, Demand, Departure, Disruption,

@@ -66,6 +66,14 @@ pub(crate) const INTERVALS: Limit = Limit { most: 20_000, of: "intervals in a ru
 pub(crate) const LINK_READINGS: Limit = Limit { most: 1_000_000_000, of: "intervals × links" };
 pub(crate) const ALL_INTERVALS: Limit = Limit { most: 1_000_000, of: "intervals in all runs" };
 pub(crate) const SWEEP_POINTS: Limit = Limit { most: 50_000, of: "sweep points" };
+pub(crate) const SIZED_POINTS: Limit = Limit {
+    most: SWEEP_POINTS.most,
+    of: "sweep points to try them all; `--search local` takes more",
+};
+pub(crate) const SEARCHED_POINTS: Limit =
+    Limit { most: 1_000_000_000_000_000_000, of: "sweep points to search" };
+pub(crate) const BILLED_MEANS: Limit =
+    Limit { most: 50_000_000, of: "five-minute means of links to bill" };
 pub(crate) const RUNS: Limit =
     Limit { most: 200_000, of: "runs (sweep points × policies × replications)" };
 pub(crate) const PETABYTES: Limit = Limit { most: 1_000, of: "petabytes in the library" };

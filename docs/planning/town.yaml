@@ -1,4 +1,4 @@
-# The example of docs/planning.md. Its three files are made up.
+# The example of docs/planning.md. Its three files and its prices are made up.
 description: One evening in a made-up town.
 catalog:
   duration: 6 min
@@ -11,4 +11,10 @@ network:
 workload:
   trace: requests.csv
   warmup: 2 h
+prices:
+  currency: EUR
+  server: 40
+  storage: 0.5/GB
+  transcoder: 1.5/stream
+  origin: {p95: 0.3/Mbps}
 policies: [jccp]

@@ -46,7 +46,8 @@ pub(super) struct Changes {
 
 #[derive(Args, Default)]
 pub(super) struct Sweeps {
-    /// Do each of these values of a dotted key. Repeatable: every combination is done
+    /// Do each of these values of a dotted key, or FROM..TO:STEP or FROM..TO:xFACTOR. Repeatable:
+    /// every combination is done
     #[arg(long, value_name = "KEY=A,B,C")]
     sweep: Vec<String>,
 }
@@ -90,6 +91,14 @@ impl ExperimentArgs {
         let replications = count.flat_map(|count| ["--replications".to_owned(), count.clone()]);
         self.scenario.words(&self.sweeps).into_iter().chain(replications)
     }
+
+    /// The same without `--sweep` and `--policy`, for the flags of one point to follow.
+    pub fn words_of_one_point(&self) -> Vec<String> {
+        let words: Vec<String> = self.words().collect();
+        let flags =
+            words[1..].chunks(2).filter(|flag| flag[0] != "--sweep" && flag[0] != "--policy");
+        words[..1].iter().chain(flags.flatten()).cloned().collect()
+    }
 }
 
 #[derive(Args)]
@@ -101,10 +110,14 @@ pub(super) struct Jobs {
 
 impl Jobs {
     pub fn apply(&self, experiment: Experiment) -> Experiment {
-        match self.jobs {
-            Some(jobs) => experiment.jobs(jobs.into()),
+        match self.count() {
+            Some(jobs) => experiment.jobs(jobs),
             None => experiment,
         }
+    }
+
+    pub fn count(&self) -> Option<usize> {
+        self.jobs.map(usize::from)
     }
 }
 

@@ -12,6 +12,7 @@ mod reproduce;
 mod run;
 mod runner;
 mod saved;
+mod size;
 mod workload;
 
 use std::process::ExitCode;
@@ -44,6 +45,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Run(run::Run),
+    Size(size::Size),
     Check(check::Check),
     Plan(plan::Plan),
     Bound(bound::Bound),
@@ -78,6 +80,7 @@ impl Command {
     fn execute(self) -> Result<()> {
         match self {
             Self::Run(command) => command.execute(),
+            Self::Size(command) => command.execute(),
             Self::Check(command) => command.execute(),
             Self::Plan(command) => command.execute(),
             Self::Bound(command) => command.execute(),

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::error::Result;
-use crate::experiment::{Bound, Bounding, Progress};
+use crate::experiment::{Bound, Bounding, Progress, Tried};
 use crate::input::meter::Meter;
-use crate::text::{grouped, printable, shorten};
+use crate::text::{counted, grouped, printable, rounded, shorten};
 
 /// What is read sooner needs no bar.
 const READING_DELAY: Duration = Duration::from_millis(300);
@@ -32,6 +32,17 @@ impl Bar {
             self.0.update(|state| state.set_len(progress.requests));
             self.0.set_position(progress.requests_done.min(progress.requests));
         }
+    }
+
+    pub fn show_search(&self, Tried { candidates, at_most, least_cost }: Tried) {
+        let best = least_cost.map_or("none".to_owned(), |cost| rounded(cost, 5));
+        self.0.set_message(format!("{} tried, best {best}", counted(candidates, "point")));
+        match at_most {
+            Some(most) => self.0.update(|state| state.set_len(most as u64)),
+            // A local search does not know how long it will take.
+            None => self.0.set_style(ProgressStyle::default_spinner()),
+        }
+        self.0.set_position(candidates as u64);
     }
 
     /// Hides the bar while `print` writes to the terminal.

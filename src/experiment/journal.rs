@@ -8,9 +8,9 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::Run;
 use crate::error::{Error, Result};
 use crate::files;
 
@@ -34,7 +34,7 @@ pub(super) struct Journal {
 impl Journal {
     /// Opens or starts one, and gives the runs in it. Whatever follows the last whole line was cut
     /// short by a crash or a full disk, and goes.
-    pub fn open(path: &Path) -> Result<(Self, BTreeMap<usize, Run>)> {
+    pub fn open<R: DeserializeOwned>(path: &Path) -> Result<(Self, BTreeMap<usize, R>)> {
         let open = || -> io::Result<_> {
             // Not for appending, since Windows does not let such a file be truncated.
             let mut file =
@@ -51,14 +51,17 @@ impl Journal {
     }
 
     /// Starts one that holds `runs`, in place of any other.
-    pub fn replace(path: &Path, runs: &BTreeMap<usize, Run>) -> Result<Self> {
+    pub fn replace<R: Serialize + DeserializeOwned>(
+        path: &Path,
+        runs: &BTreeMap<usize, R>,
+    ) -> Result<Self> {
         files::write(path, |out| {
             runs.iter().try_for_each(|(&index, run)| out.write_all(&line(index, run)?))
         })?;
-        Self::open(path).map(|(journal, _)| journal)
+        Self::open::<R>(path).map(|(journal, _)| journal)
     }
 
-    pub fn append(&mut self, index: usize, run: &Run) -> Result<()> {
+    pub fn append(&mut self, index: usize, run: &impl Serialize) -> Result<()> {
         let has_failed = self.syncer.as_ref().is_some_and(|(_, thread)| thread.is_finished());
         let synced = if has_failed { self.stop_syncing() } else { Ok(()) };
         synced.and_then(|()| self.file.write_all(&line(index, run)?)).map_err(|cause| {
@@ -81,14 +84,14 @@ impl Drop for Journal {
     }
 }
 
-fn line(index: usize, run: &Run) -> io::Result<Vec<u8>> {
+fn line(index: usize, run: &impl Serialize) -> io::Result<Vec<u8>> {
     let mut line = serde_json::to_vec(&Line { index, run })?;
     line.push(b'\n');
     Ok(line)
 }
 
 /// The runs, and the length of the whole lines.
-fn read(file: &File) -> io::Result<(BTreeMap<usize, Run>, u64)> {
+fn read<R: DeserializeOwned>(file: &File) -> io::Result<(BTreeMap<usize, R>, u64)> {
     let mut reader = BufReader::new(file);
     let mut line = Vec::new();
     let mut whole_bytes = 0;

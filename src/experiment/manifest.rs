@@ -91,6 +91,14 @@ impl Manifest {
         difference("", &with_defaults(&self.identity), &with_defaults(&other.identity))
     }
 
+    /// `None` unless it has no prices and `other` has.
+    pub(super) fn with_prices_of(&self, other: &Self) -> Option<Self> {
+        let prices = other.identity.get("prices").filter(|_| self.identity["prices"].is_null())?;
+        let mut priced = self.clone();
+        priced.identity.as_object_mut()?.insert("prices".to_owned(), prices.clone());
+        Some(priced).filter(|_| !prices.is_null())
+    }
+
     /// Whether it may hold what the writer of `other` does not know, or would do in an older way.
     pub fn is_later_than(&self, other: &Self) -> bool {
         release_order(&self.release) > release_order(&other.release)

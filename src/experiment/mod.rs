@@ -14,12 +14,13 @@ mod sessions;
 mod shard;
 mod simulation;
 mod single;
+mod sizing;
 mod stalls;
 mod store;
 mod warmup;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexSet;
 
@@ -36,10 +37,13 @@ pub(crate) use revisions::spot_checks;
 pub(crate) use sessions::{SessionRow, Sessions};
 pub(crate) use shard::Shard;
 pub use simulation::{Canceller, Simulation};
+pub use sizing::{Answer, Sizing, Survive};
+pub(crate) use sizing::{Requirement, SizingFolder, Trial, Tried, Verdict};
 pub(crate) use store::{Outdated, RESULTS, Saved, Store, check_empty, claim_folder};
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::model::{Disruption, Incident, Time};
 use crate::policy::Policy;
 use crate::scenario::{Params, Point, Points, Scenario};
 use crate::text::quoted;
@@ -54,13 +58,19 @@ pub struct Experiment {
     added: Vec<Policy>,
     warnings: Vec<String>,
     threads: usize,
+    /// Lengths of interval that a search wants measured, beside the scenario's own.
+    more_intervals: Vec<Time>,
     /// Whether the user asked for the bound beside the runs.
     pub(crate) wants_bounds: bool,
 }
 
 /// What must be known of a point without resolving it again.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Outline {
+    /// Its position in the sweep.
+    index: usize,
+    /// What a search has down for the whole run.
+    outage: Option<Disruption>,
     params: Params,
     policies: Vec<String>,
     replications: u32,
@@ -68,6 +78,21 @@ struct Outline {
     has_playback: bool,
     /// Whether its policies can run.
     verdict: Result<()>,
+}
+
+impl Outline {
+    fn of(index: usize, point: &Point, points: &Points) -> Self {
+        Self {
+            index,
+            outage: None,
+            params: point.params.clone(),
+            policies: point.policies.iter().map(|policy| policy.name.clone()).collect(),
+            replications: point.replications,
+            requests: point.workload.expected_requests,
+            has_playback: point.workload.playback.is_some(),
+            verdict: point.check_policies().map_err(|error| points.blame_policies(error)),
+        }
+    }
 }
 
 /// One run that is still to do.
@@ -107,27 +132,25 @@ impl Experiment {
                     points.blame_interval(error.note("lengthen the interval, or do fewer runs"))
                 })?;
             }
-            let verdict = point.check_policies().map_err(|error| points.blame_policies(error));
+            outlines.push(Outline::of(index, &point, &points));
             warnings.extend(point.warnings);
-            let policies = point.policies.into_iter().map(|policy| policy.name).collect();
-            outlines.push(Outline {
-                params: point.params,
-                policies,
-                replications: point.replications,
-                requests: point.workload.expected_requests,
-                has_playback: point.workload.playback.is_some(),
-                verdict,
-            });
         }
-        Ok(Self {
+        let warnings = warnings.into_iter().collect();
+        Ok(Self { warnings, ..Self::of(scenario, Arc::new(points), outlines) })
+    }
+
+    /// Of some points that have been checked.
+    fn of(scenario: &Scenario, points: Arc<Points>, outlines: Vec<Outline>) -> Self {
+        Self {
             scenario: scenario.clone(),
-            points: Arc::new(points),
+            points,
             outlines: outlines.into(),
             added: Vec::new(),
-            warnings: warnings.into_iter().collect(),
-            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            warnings: Vec::new(),
+            threads: all_cores(),
+            more_intervals: Vec::new(),
             wants_bounds: false,
-        })
+        }
     }
 
     /// Adds a policy of your own to those of the scenario.
@@ -181,12 +204,12 @@ impl Experiment {
         bounds
             .iter_mut()
             .for_each(|bound| bound.params = self.outlines[bound.point].params.clone());
-        Results {
-            name: self.scenario.name().to_owned(),
-            description: self.scenario.description().to_owned(),
-            runs: runs.into_iter().map(named).collect(),
-            bounds,
-        }
+        self.results_of(runs.into_iter().map(named).collect(), bounds)
+    }
+
+    fn results_of(&self, runs: Vec<Run>, bounds: Vec<Bound>) -> Results {
+        let name = self.scenario.name().to_owned();
+        Results { name, description: self.scenario.description().to_owned(), runs, bounds }
     }
 
     pub(crate) fn scenario(&self) -> &Scenario {
@@ -207,7 +230,14 @@ impl Experiment {
     }
 
     pub(crate) fn point(&self, index: usize) -> Result<Point> {
+        let Outline { index, outage, .. } = self.outlines[index];
         let mut point = self.points.resolve(index)?;
+        point.more_intervals.clone_from(&self.more_intervals);
+        if let Some(disruption) = outage {
+            let always = Incident { begins: Time::ZERO, ends: Time::NEVER, disruption };
+            let workload = Arc::make_mut(&mut point.workload);
+            workload.incidents = workload.incidents.iter().copied().chain([always]).collect();
+        }
         self.added.iter().for_each(|policy| point.add_policy(policy.clone()));
         Ok(point)
     }
@@ -259,4 +289,10 @@ impl Experiment {
         );
         text.trim_end_matches(", ").to_owned()
     }
+}
+
+/// Asking the system reads several files, and a search makes thousands of experiments.
+fn all_cores() -> usize {
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
 }

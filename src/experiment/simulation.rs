@@ -7,7 +7,7 @@ use super::Run;
 use super::listeners::{Both, Observed};
 use crate::engine::{Decision, Engine, Halt, Listener};
 use crate::error::{Error, Result};
-use crate::metrics::{Collector, Follower, Ruler};
+use crate::metrics::{Bill, Collector, Follower, Ruler};
 use crate::model::{Incident, Observer, Stream, Time, World};
 use crate::policy::{Choice, Keeping, Options, Policy};
 use crate::scenario::{Params, Point};
@@ -36,6 +36,7 @@ pub struct Simulation {
     engine: Engine,
     collector: Collector,
     follower: Option<Follower>,
+    bill: Option<Bill>,
     incidents: Arc<[Incident]>,
     has_interval: bool,
     epoch: Time,
@@ -75,7 +76,13 @@ impl Simulation {
         let seed = point.seed_of(replication);
         let epoch = point.epoch();
         let lengths = point.interval.iter().chain(&point.more_intervals);
-        let rulers: Vec<Ruler> = lengths.map(|&length| Ruler { length, epoch }).collect();
+        let rulers: Vec<Ruler> =
+            lengths.map(|&length| Ruler { length, epoch, by_link: false }).collect();
+        let bill = point.prices.clone().map(|prices| Bill {
+            fixed: prices.fixed(&point.network, world.catalog().library_size()),
+            prices,
+        });
+        let billed = bill.as_ref().and_then(|bill| bill.ruler(epoch));
         let incidents = Arc::clone(&point.workload.incidents);
         let playback = point.workload.playback.as_ref();
         let collector = match playback {
@@ -84,7 +91,8 @@ impl Simulation {
         };
         Ok(Self {
             engine: Engine::new(&world, &point.workload, policy, seed, carry_on)?,
-            collector: collector.over_time(&rulers),
+            collector: collector.over_time(&[&rulers, billed.as_slice()].concat()),
+            bill,
             follower: Follower::new(&rulers, &incidents, &world, playback.is_some()),
             incidents,
             has_interval: point.interval.is_some(),
@@ -175,6 +183,9 @@ impl Simulation {
         measured.intervals = self.has_interval.then(|| measured.more_intervals.remove(0));
         measured.timeline.epoch_s = (self.epoch > Time::ZERO).then(|| self.epoch.exact_seconds());
         measured.timeline.period_s = self.period.map(Time::seconds);
+        if let Some(bill) = &self.bill {
+            bill.put(&self.collector, self.now(), &mut measured);
+        }
         Run {
             policy: self.policy.clone(),
             replication: self.replication,

@@ -41,7 +41,7 @@ impl Saved {
                 "this is not a folder of mecsim results: it has no {MANIFEST}"
             ))
             .in_file(path)
-            .help("name a folder that `mecsim run --out` wrote")
+            .help("name a folder that `mecsim run --out` wrote; `mecsim size` draws its own again")
         };
         let manifest = read_manifest(path)?.ok_or_else(not_ours)?;
         if !is_finished(path) {
@@ -124,7 +124,11 @@ impl Store {
         };
         let mut runs = store.load()?;
         if let Some(old) = old {
-            let outdated = review(store.manifest.revisions.since(&old.revisions), &runs)?;
+            let mut revised = store.manifest.revisions.since(&old.revisions);
+            if old.with_prices_of(&store.manifest).is_some() {
+                revised.policies.extend(runs.values().map(|run| run.policy().to_owned()));
+            }
+            let outdated = review(revised, &runs)?;
             // The runs go before the manifest changes, or a crash between would pass them as new.
             store.discard(&outdated, &mut runs)?;
             write_manifest(path, &store.manifest)?;
@@ -224,7 +228,10 @@ fn is_finished(path: &Path) -> bool {
     path.join(RESULTS).exists() && !path.join(JOURNAL).exists()
 }
 
-fn check_same(path: &Path, new: &Manifest, old: &Manifest) -> Result<()> {
+pub(super) fn check_same(path: &Path, new: &Manifest, old: &Manifest) -> Result<()> {
+    // Prices change no result, and a built-in scenario may have gained them in a later release.
+    let priced = old.with_prices_of(new);
+    let old = priced.as_ref().unwrap_or(old);
     let of_shard = || {
         if old.shard == Shard::WHOLE {
             "it holds the whole sweep".to_owned()
@@ -264,7 +271,11 @@ pub(crate) fn check_empty(path: &Path, mark: &str) -> Result<()> {
 }
 
 fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<()> {
-    files::write(&folder.join(MANIFEST), |out| {
+    write_manifest_as(folder, MANIFEST, manifest)
+}
+
+pub(super) fn write_manifest_as(folder: &Path, name: &str, manifest: &Manifest) -> Result<()> {
+    files::write(&folder.join(name), |out| {
         serde_json::to_writer_pretty(&mut *out, manifest)
             .map_err(io::Error::from)
             .and_then(|()| writeln!(out))
@@ -274,11 +285,15 @@ fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<()> {
 }
 
 fn read_manifest(folder: &Path) -> Result<Option<Manifest>> {
+    read_manifest_as(folder, MANIFEST)
+}
+
+pub(super) fn read_manifest_as(folder: &Path, name: &str) -> Result<Option<Manifest>> {
     #[derive(Deserialize)]
     struct Versioned {
         schema: u64,
     }
-    let path = folder.join(MANIFEST);
+    let path = folder.join(name);
     if !path.exists() {
         return Ok(None);
     }

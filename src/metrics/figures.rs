@@ -6,6 +6,8 @@ use std::fmt;
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::Estimate;
+
 /// A count stays whole in the output, and a figure without a value is null.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
@@ -68,6 +70,15 @@ impl Metrics {
 
     pub(crate) fn figure(&self, key: &str) -> Figure {
         self.0.iter().find(|(known, _)| known == key).map_or(Figure::Null, |&(_, figure)| figure)
+    }
+
+    /// The mean of each figure over those of `all` that have a value for it.
+    pub(crate) fn mean_of(all: &[&Self]) -> Self {
+        let mean = |(key, figure): &(Cow<'static, str>, Figure)| {
+            let estimate = Estimate::of(all.iter().filter_map(|metrics| metrics.get(key)));
+            (key.clone(), if all.len() == 1 { *figure } else { estimate.map(|it| it.mean).into() })
+        };
+        Self(all.iter().take(1).flat_map(|first| &first.0).map(mean).collect())
     }
 
     pub(crate) fn put(&mut self, key: &'static str, figure: Figure) {

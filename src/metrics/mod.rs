@@ -1,6 +1,7 @@
 //! Folds events into figures, and figures into means with intervals.
 
 mod collector;
+mod cost;
 mod delays;
 mod figures;
 mod follower;
@@ -15,6 +16,7 @@ mod tally;
 mod timeline;
 
 pub(crate) use collector::Collector;
+pub(crate) use cost::{BILLED_INTERVAL, Bill, COST_KEYS, LinkPrices, Prices};
 pub(crate) use figures::Figure;
 pub use figures::Metrics;
 pub(crate) use follower::Follower;

@@ -29,6 +29,9 @@ pub(crate) struct Measured {
     pub playback: Option<PlaybackFigures>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub events: Vec<Happening>,
+    /// That of the costs, if the prices name one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub currency: Option<String>,
     /// Those of the scenario's `interval`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub intervals: Option<Vec<Interval>>,

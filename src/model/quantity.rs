@@ -175,6 +175,13 @@ impl Dimension {
     }
 }
 
+/// A number with any unit or none, for comparing it with others of its kind.
+pub(crate) fn magnitude(text: &str) -> Option<f64> {
+    let (number, unit) = split_unit(text);
+    let scale = [TIME, SIZE, BITRATE].iter().find_map(|dimension| dimension.scale(unit));
+    Some(number.parse::<f64>().ok()? * scale.unwrap_or(1) as f64)
+}
+
 pub(crate) fn time(text: &str) -> Result<Time> {
     TIME.parse(text).map(Time)
 }

@@ -96,7 +96,11 @@ pub(super) fn beside_policies<'a>(results: &'a Results, measures: &[Measure]) ->
         figures: measures.iter().map(|measure| measure.estimate(group)).collect(),
     };
     let of_point = |(groups, bound): (Vec<Group<'a>>, Option<&'a Bound>)| {
-        groups.into_iter().map(of_policy).chain(bound.map(|bound| row(bound, measures)))
+        let bounded = bound.map(|bound| row(bound, measures));
+        groups
+            .into_iter()
+            .map(of_policy)
+            .chain(bounded.filter(|row| row.figures.iter().any(Option::is_some)))
     };
     points(results).into_iter().flat_map(of_point).collect()
 }

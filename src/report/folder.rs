@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::intervals;
 use crate::error::Result;
-use crate::experiment::{Manifest, RESULTS, Results, Store};
+use crate::experiment::{Answer, Manifest, RESULTS, Results, SizingFolder, Store};
 use crate::files;
 
 pub(crate) fn write(store: Store, results: &Results) -> Result<()> {
@@ -24,7 +24,19 @@ pub(crate) fn write(store: Store, results: &Results) -> Result<()> {
 pub(crate) fn draw(folder: &Path, results: &Results, manifest: &Manifest) -> Result<()> {
     let mut about = manifest.about.clone();
     about.warnings.extend(manifest.warnings());
-    super::page::draw(results, &about).iter().try_for_each(|(name, content)| {
+    write_all(folder, &super::page::draw(results, &about))
+}
+
+pub(crate) fn write_answer(folder: &SizingFolder, answer: &Answer) -> Result<()> {
+    let SizingFolder { path, manifest: Manifest { about, .. }, .. } = folder;
+    files::write(&path.join("scenario.yaml"), |out| out.write_all(about.scenario.as_bytes()))?;
+    files::write(&path.join("points.csv"), |out| answer.write_csv(out))?;
+    files::write(&path.join("answer.json"), |out| answer.write_json(out))?;
+    write_all(path, &super::page::sizing::draw(answer, about))
+}
+
+fn write_all(folder: &Path, contents: &[(String, String)]) -> Result<()> {
+    contents.iter().try_for_each(|(name, content)| {
         files::write(&folder.join(name), |out| out.write_all(content.as_bytes()))
     })
 }

@@ -18,6 +18,7 @@ enum Kind {
 
 const OF_REQUESTS: Kind = Kind::ShareOf(&["requests"]);
 const OF_SESSIONS: Kind = Kind::ShareOf(&["sessions"]);
+const MONTHLY: Kind = Kind::Plain("a month");
 
 /// A metric's key, its label and its kind.
 type Headline = (&'static str, &'static str, Kind);
@@ -52,6 +53,14 @@ const OF_THE_EDGE: [Headline; 5] = [
     ("origin_offload", "origin offload", Kind::Ratio),
     ("transcoder_utilisation", "transcoder utilisation", Kind::Ratio),
     ("transcodes_mean", "running transcodes", Kind::Plain("mean")),
+];
+
+const OF_MONEY: [Headline; 5] = [
+    ("cost_per_month", "total cost", MONTHLY),
+    ("cost_servers", "of servers", MONTHLY),
+    ("cost_storage", "of storage", MONTHLY),
+    ("cost_transcoders", "of transcoders", MONTHLY),
+    ("cost_links", "of links", MONTHLY),
 ];
 
 /// Of streams, or under playback of fetches.
@@ -138,7 +147,9 @@ impl Measure {
     pub fn headlines(results: &Results) -> Vec<Self> {
         let mut all = Self::by_table(results).concat();
         let mut seen = HashSet::new();
-        all.retain(|measure| seen.insert(measure.key));
+        // The parts of a cost are for its own table.
+        let is_part = |key| OF_MONEY[1..].iter().any(|part| part.0 == key);
+        all.retain(|measure| !is_part(measure.key) && seen.insert(measure.key));
         all
     }
 
@@ -154,8 +165,12 @@ impl Measure {
         if played.is_empty() || !whole.is_empty() {
             tables.push(Self::telling(&OF_WHOLE_VIDEOS, &whole));
         }
-        if results.runs().iter().any(|run| run.metrics().get("interrupted") > Some(0.0)) {
-            tables.push(Self::telling(&OF_OUTAGES, &[played, whole].concat()));
+        let all = [played, whole].concat();
+        if all.iter().any(|run| run.metrics().get("interrupted") > Some(0.0)) {
+            tables.push(Self::telling(&OF_OUTAGES, &all));
+        }
+        if all.iter().any(|run| run.metrics().get("cost_per_month").is_some()) {
+            tables.push(Self::telling(&OF_MONEY, &all));
         }
         tables
     }
@@ -172,7 +187,7 @@ impl Measure {
         let tells = |key: &str| match key {
             "hit_ratio" | "origin_bytes" | "delayed_hit" | "origin_offload" => true,
             "join_time_s" | "rebuffer_ratio" | "bitrate_mbps" | "abandoned" => true,
-            "interrupted" | "dropped" => true,
+            "interrupted" | "dropped" | "cost_per_month" => true,
             "requested_hit_ratio" => largest("recommended") > 0.0,
             "byte_hit_ratio" => differs(key, "hit_ratio", 1.0),
             "delivery_delay_s" => differs(key, "startup_delay_ms", 1e3),
@@ -195,6 +210,13 @@ impl Measure {
                     usize::from(runs.iter().any(|run| run.replication() > 1))
                 }
                 "join_time_s" => decimals_for(largest(key)).min(3),
+                _ if kind == MONTHLY => {
+                    if largest("cost_per_month") < 1e3 {
+                        2
+                    } else {
+                        0
+                    }
+                }
                 _ if unit == "%" => 1,
                 _ => decimals_for(largest(key) * scale),
             };

@@ -19,6 +19,7 @@ mod profile;
 mod recoveries;
 pub(crate) mod requests;
 pub(crate) mod sessions;
+mod sizing;
 pub(crate) mod summary;
 mod table;
 mod terminal;

@@ -21,6 +21,9 @@ impl fmt::Display for Results {
         let sets = Measure::by_table(self);
         let rows = |measures: &[Measure]| bounds::beside_policies(self, measures);
         write!(f, "{}", tables(&sets, rows, false))?;
+        if let Some(currency) = self.runs().iter().find_map(|run| run.measured.currency.as_ref()) {
+            writeln!(f, "\n{}", wrapped(&format!("Costs are in {currency}, for 30 days.")))?;
+        }
         bounds::reasons(self).try_for_each(|reason| writeln!(f, "\n{}", wrapped(&reason)))?;
         for listing in
             intervals::worst_beside_mean(self).into_iter().chain(recoveries::listing(self))

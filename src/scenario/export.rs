@@ -157,7 +157,8 @@ fn schema_of(shape: &Shape) -> Map<String, Json> {
         Shape::List(item) => json!({"type": "array", "items": schema_of(item)}),
         Shape::Open(value) => json!({"type": "object", "additionalProperties": schema_of(value)}),
         Shape::Sweep => {
-            json!({"type": "object", "additionalProperties": {"type": "array", "minItems": 1}})
+            let range = json!({"type": "string", "pattern": r"^[0-9].*\.\..*:"});
+            json!({"type": "object", "additionalProperties": {"anyOf": [{"type": "array", "minItems": 1}, range]}})
         }
         Shape::Either(shapes) => json!({"anyOf": shapes.iter().map(schema_of).collect::<Vec<_>>()}),
         Shape::Map(keys) => {

@@ -28,10 +28,11 @@ const TOP: &[Key] = &[
         "Makes each request a viewer's session, which fetches segments. `{}` takes the defaults."),
     key("events", List(&Map(EVENT)), "Failures, cuts and crowds. They may overlap."),
     key("interval", Quantity("1 h"), "Also measures each run in intervals of this length."),
+    key("prices", Map(PRICES), "What things cost in a month of 30 days. What is left out is free."),
     key("policies", List(&Either(&[PRESET, Map(POLICY)])),
         "The policies to compare: presets, or mixes of parts."),
     key("replications", Whole, "How often each run is repeated with new random draws.").or("1"),
-    key("sweep", Sweep, "Dotted keys, each with a list of values. Every combination runs."),
+    key("sweep", Sweep, "Dotted keys, each with a list of values or a range with a step. Every combination runs."),
 ];
 
 const FILE: Key = key("file", Path, "The file's path, relative to the scenario.");
@@ -255,6 +256,23 @@ const EVENT: &[Key] = &[
         key("rate", Quantity("50/min"), "Their arrival rate at each station."),
         key("stations", List(&Text), "Where they arrive. By default at all."),
     ]), "More viewers for one video.").replacing(&["fail", "wipe", "cut"]),
+];
+
+#[rustfmt::skip]
+const LINK_PRICES: Shape = Map(&[
+    key("traffic", Quantity("0.02/GB"), "For the bytes moved."),
+    key("capacity", Quantity("0.3/Mbps"), "For each link's capacity."),
+    key("p95", Quantity("0.5/Mbps"), "For the 95th percentile of each link's five-minute means."),
+]);
+
+#[rustfmt::skip]
+const PRICES: &[Key] = &[
+    key("currency", Text, "The name of the money, for reports."),
+    key("server", Quantity("150"), "For each server that has storage or a transcoder."),
+    key("storage", Quantity("0.04/GB"), "For the servers' storage."),
+    key("transcoder", Quantity("12/stream"), "Per stream, core or Mbps, as the budgets are."),
+    key("origin", LINK_PRICES, "Of the links to the origin."),
+    key("peer", LINK_PRICES, "Of the links between servers."),
 ];
 
 const PRESET: Shape = Choice(|| presets::all().map(|preset| preset.name).collect());

@@ -7,6 +7,7 @@ mod export;
 mod field;
 mod keys;
 mod node;
+mod ranges;
 mod resolve;
 mod shape;
 mod sweep;
@@ -78,7 +79,8 @@ impl Scenario {
     }
 
     fn parse(label: &str, file_stem: &str, text: String, base: PathBuf) -> Result<Self> {
-        let root = yaml::parse(Document { label: label.to_owned(), text, base, has_lines: true })?;
+        let mut root =
+            yaml::parse(Document { label: label.to_owned(), text, base, has_lines: true })?;
         if !Field::root(&root).is_map() {
             return Err(Field::root(&root).refuse(
                 "this is not a scenario",
@@ -86,6 +88,7 @@ impl Scenario {
                  one to start from",
             ));
         }
+        ranges::expand(&mut root)?;
         Ok(Self { root, file_stem: file_stem.to_owned(), set_keys: Vec::new() })
     }
 
@@ -104,7 +107,7 @@ impl Scenario {
         self.set_from(&format!("--set {key}={value}"), key, value)
     }
 
-    /// Sweeps a dotted key over values in YAML, as `--sweep` does.
+    /// Sweeps a dotted key over values in YAML or ranges such as `5%..20%:5%`, as `--sweep` does.
     pub fn sweep<S: AsRef<str>>(
         self,
         key: &str,
@@ -136,6 +139,7 @@ impl Scenario {
         self.set_keys.retain(|set| !edit::is_within(set, key));
         self.set_keys.extend((!value.is_null()).then(|| key.to_owned()));
         edit::set(&mut self.root, key, &value)?;
+        ranges::expand(&mut self.root)?;
         Ok(self)
     }
 

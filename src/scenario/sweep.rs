@@ -12,7 +12,7 @@ use super::field::Field;
 use super::node::Node;
 use super::shape::Shape;
 use crate::error::Result;
-use crate::limits;
+use crate::limits::{self, Limit};
 
 /// The value of each swept key at one point.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,9 +21,7 @@ pub(crate) struct Params(pub IndexMap<String, Json>);
 impl Params {
     /// Each key with its value, as `--set` would take it.
     pub fn texts(&self) -> impl Iterator<Item = (&str, String)> {
-        self.0.iter().map(|(key, value)| {
-            (key.as_str(), value.as_str().map_or_else(|| value.to_string(), str::to_owned))
-        })
+        self.0.iter().map(|(key, value)| (key.as_str(), text(value)))
     }
 
     /// `network.storage=5%, workload.rate=2/min`.
@@ -40,7 +38,7 @@ pub(super) struct Sweep {
 
 impl Sweep {
     /// No point may lose a value that was given for one of `set_keys`.
-    pub fn read(root: &Node, set_keys: &[String]) -> Result<Self> {
+    pub fn read(root: &Node, set_keys: &[String], most: &Limit) -> Result<Self> {
         let mut axes = Vec::new();
         let mut points = 1_usize;
         let mut first = root.clone();
@@ -49,9 +47,9 @@ impl Sweep {
         for (key, field) in sweep.entries().filter(|(_, field)| !field.node.is_null()) {
             if !field.is_list() {
                 return Err(field.refuse(
-                    "a swept key needs a list of values",
+                    "a swept key needs a list of values, or a range with a step",
                     "write the key with dots and the values in brackets: \
-                     `network.storage: [5%, 10%]`",
+                     `network.storage: [5%, 10%]`, or `5%..20%:5%`",
                 ));
             }
             if matches!(key.split('.').next(), Some("sweep" | "version" | "name" | "description")) {
@@ -80,7 +78,7 @@ impl Sweep {
                 ));
             }
             points = points.saturating_mul(field.node.items().len());
-            field.own(limits::SWEEP_POINTS.check(points))?;
+            field.own(most.check(points))?;
             // Only setting a key finds its shape, which may depend on the values around it.
             let shape = edit::set(&mut first.clone(), key, field.node)?;
             let values = values(root, shape, &field)?;
@@ -92,6 +90,11 @@ impl Sweep {
 
     pub fn points(&self) -> usize {
         self.axes.iter().map(|(_, values)| values.len()).product()
+    }
+
+    pub fn axes(&self) -> Vec<(String, Vec<String>)> {
+        let texts = |values: &[(Node, Json)]| values.iter().map(|(_, value)| text(value)).collect();
+        self.axes.iter().map(|(key, values)| (key.clone(), texts(values))).collect()
     }
 
     fn values_at(&self, point: usize) -> impl Iterator<Item = (&String, &(Node, Json))> {
@@ -112,6 +115,10 @@ impl Sweep {
         self.values_at(point)
             .try_for_each(|(key, (value, _))| edit::set(root, key, value).map(drop))
     }
+}
+
+fn text(value: &Json) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 fn values(root: &Node, shape: Shape, field: &Field<'_>) -> Result<Vec<(Node, Json)>> {

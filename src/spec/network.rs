@@ -31,6 +31,13 @@ pub(crate) struct ServerSpec {
     pub budget: Budget,
 }
 
+impl ServerSpec {
+    /// Whether it has storage or a transcoder, and so does more than forward.
+    pub fn is_equipped(&self, library: Bytes) -> bool {
+        self.storage.of(library) > Bytes(0) || self.budget != Budget::NONE
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LinkSpec {
     pub latency: (Time, Time),

@@ -4,6 +4,7 @@ use super::Players;
 use super::blame::Trail;
 use super::outages::Retried;
 use super::timers::{Due, Owner, Phase};
+use super::viewer::Viewer;
 use crate::engine::{Listener, Pending};
 use crate::error::Result;
 use crate::model::{
@@ -114,13 +115,15 @@ impl Players {
         if fetch.has_first_byte { self.first_byte(viewer) } else { self.arm(viewer) }
     }
 
-    /// What a fetch has waited for so far, as `request` sees it.
-    pub(super) fn trail(&self, slot: u32, request: u64) -> Trail {
+    /// What a fetch has waited for so far, as a `viewer` who waits for it sees that.
+    pub(super) fn trail(&self, slot: u32, viewer: &Viewer) -> Trail {
         let fetch = &self.fetches[slot as usize];
+        let is_retry = viewer.open.restarted > Time::ZERO && fetch.session.id == viewer.session.id;
+        let is_own = fetch.id() == viewer.open.id || is_retry;
         let crosses = fetch.stream.delivery.outcome != Outcome::LocalTranscode;
         Trail {
             link: crosses.then(|| self.backhaul.bottleneck(fetch.route)),
-            joined: Some(fetch.id()).filter(|&id| id != request).or(fetch.trail.joined),
+            joined: Some(fetch.id()).filter(|_| !is_own).or(fetch.trail.joined),
             ..fetch.trail
         }
     }
@@ -259,8 +262,8 @@ impl Players {
         self.edge.commit(stream, listener)?;
         for position in 0..self.fetches[slot as usize].viewers.len() {
             if let Some(viewer) = self.waiting(slot, position) {
-                let request = self.viewers[viewer as usize].open.id;
-                self.viewers[viewer as usize].open.trail = self.trail(slot, request);
+                let trail = self.trail(slot, &self.viewers[viewer as usize]);
+                self.viewers[viewer as usize].open.trail = trail;
                 self.last_byte(viewer);
             }
         }

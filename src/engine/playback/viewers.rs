@@ -191,7 +191,8 @@ impl Players {
             return Causes::default();
         }
         let Viewer { station, open, .. } = &self.viewers[slot as usize];
-        let trail = open.fetch.map_or(open.trail, |fetch| self.trail(fetch, open.id));
+        let trail =
+            open.fetch.map_or(open.trail, |fetch| self.trail(fetch, &self.viewers[slot as usize]));
         Wait {
             span: (self.now - waited, self.now),
             open: Open { trail, ..*open },

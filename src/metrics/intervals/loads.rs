@@ -4,12 +4,14 @@ use super::{LinkName, MOST_KEPT, Ruler};
 use crate::metrics::{Collector, Figure, Metrics};
 use crate::model::{LinkEnds, LinkId, Network, Time};
 
-/// The means of one interval. Their size does not depend on the network's.
+/// The means of one interval.
 #[derive(Clone, Debug, Default)]
 pub(in crate::metrics) struct Loads {
     pub counted: Time,
     pub metrics: Metrics,
     pub fullest_link: Option<LinkName>,
+    /// In bits a second. Empty unless the ruler asks for them and the interval has a length.
+    pub by_link: Vec<f64>,
 }
 
 /// Integrals since the window opened.
@@ -77,7 +79,7 @@ impl Reading {
             let (kind, ends) = network.describe_link(link);
             LinkName { kind: kind.to_owned(), between: ends.map(str::to_owned) }
         });
-        Loads { counted, metrics, fullest_link }
+        Loads { counted, metrics, fullest_link, by_link: Vec::new() }
     }
 }
 
@@ -115,7 +117,12 @@ impl Meter {
 
     fn end_at(&mut self, time: Time, collector: &Collector) {
         let reading = Reading::of(collector, time);
-        self.done.push(reading.since(&self.last, collector.world.network()));
+        let mut loads = reading.since(&self.last, collector.world.network());
+        if self.ruler.by_link && loads.counted > Time::ZERO {
+            let carried = reading.links.iter().zip(&self.last.links).map(|(now, then)| now - then);
+            loads.by_link = carried.map(|integral| integral / loads.counted.0 as f64).collect();
+        }
+        self.done.push(loads);
         self.last = reading;
     }
 

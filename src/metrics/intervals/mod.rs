@@ -38,6 +38,8 @@ pub(crate) struct Ruler {
     pub length: Time,
     /// What the clock shows at the start of the run.
     pub epoch: Time,
+    /// Whether to keep the mean of every link.
+    pub by_link: bool,
 }
 
 impl Ruler {

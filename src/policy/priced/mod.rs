@@ -21,6 +21,9 @@ use crate::model::Leg;
 const LEAST_FROM_PEER: f64 = 1e-6;
 const LEAST_FROM_ORIGIN: f64 = 2e-6;
 
+/// What a miss counts for while cuts leave no way to the origin, in seconds.
+const WITHOUT_ORIGIN: f64 = 1.0;
+
 /// What `backhaul` adds to the delivery delay, in seconds, beside the `access` leg.
 #[inline]
 fn added_delay(backhaul: Leg, access: Leg) -> f64 {

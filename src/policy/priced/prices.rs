@@ -3,7 +3,7 @@
 //! In Erlang's loss system one more stream blocks B / (1 − B) × F others, where B is the chance of
 //! a full transcoder and F the mean number of free places. Each of those waits for the origin.
 
-use super::{LEAST_FROM_ORIGIN, added_delay};
+use super::{LEAST_FROM_ORIGIN, WITHOUT_ORIGIN, added_delay};
 use crate::model::{Bytes, Delivery, Leg, Request, ServerId, Time, World};
 use crate::state::State;
 
@@ -93,8 +93,12 @@ impl Prices {
         };
         let Transcoder { free, full, .. } = self.transcoders[position];
         let blocking = full.min(MOST_BLOCKING);
-        let origin = world.network().origin_route(server).leg(Bytes(self.mean.bytes as u64));
-        let delay = added_delay(origin, Leg::NONE).max(LEAST_FROM_ORIGIN);
+        let route = world.network().origin_route(server);
+        let delay = match route.exists() {
+            true => added_delay(route.leg(Bytes(self.mean.bytes as u64)), Leg::NONE)
+                .max(LEAST_FROM_ORIGIN),
+            false => WITHOUT_ORIGIN,
+        };
         delay * blocking * free / ((1.0 - blocking) * self.mean.cost)
     }
 

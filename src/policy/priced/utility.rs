@@ -4,7 +4,7 @@ use super::demand::Forecast;
 use super::lanes::Lanes;
 use super::marginal_gain::{Held, MarginalGains};
 use super::prices::Prices;
-use super::{LEAST_FROM_ORIGIN, LEAST_FROM_PEER};
+use super::{LEAST_FROM_ORIGIN, LEAST_FROM_PEER, WITHOUT_ORIGIN};
 use crate::model::{Route, ServerId, StationId, VideoId, World};
 use crate::policy::Abilities;
 
@@ -68,7 +68,8 @@ impl Homes {
             }),
             to_origin: Paths {
                 latency: Lanes::of(&servers, |&home| {
-                    network.origin_route(home).latency().seconds().max(LEAST_FROM_ORIGIN)
+                    let route = Some(network.origin_route(home)).filter(|route| route.exists());
+                    route.map_or(WITHOUT_ORIGIN, |it| it.latency().seconds().max(LEAST_FROM_ORIGIN))
                 }),
                 per_byte: Lanes::of(&servers, |&home| {
                     network.origin_route(home).seconds_per_byte()

@@ -54,9 +54,13 @@ impl Style {
     }
 
     pub(super) fn marker(self, canvas: &mut Canvas, at: Spot) {
-        if let Self::Series(index) = self {
-            let outline = through([at]) + MARKERS[index % MARKERS.len()];
-            canvas.fill(&outline, self.colour(), "class=\"marker\"");
+        match self {
+            Self::Series(index) => {
+                let outline = through([at]) + MARKERS[index % MARKERS.len()];
+                canvas.fill(&outline, self.colour(), "class=\"marker\"");
+            }
+            Self::Dot(colour) => canvas.dot(at, 5.5, colour),
+            _ => {}
         }
     }
 
@@ -64,7 +68,7 @@ impl Style {
     pub(super) fn sample(self, canvas: &mut Canvas, (x, y): Spot) {
         match self {
             Self::Area(colour) => canvas.rect((x - 2.0, y - 6.0), (12.0, 12.0), colour),
-            Self::Dot(colour) => canvas.dot((x + 4.0, y), 5.5, colour),
+            Self::Dot(_) => return self.marker(canvas, (x + 4.0, y)),
             Self::Mark { .. } => {
                 self.line(canvas, &through([(x + 6.0, y - 7.0), (x + 6.0, y + 7.0)]))
             }

@@ -5,6 +5,7 @@ mod details;
 mod events;
 mod network;
 pub(crate) mod shell;
+pub(super) mod sizing;
 mod steps;
 mod sweep;
 mod swept;

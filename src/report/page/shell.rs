@@ -57,12 +57,20 @@ impl Page {
     /// A long table starts folded, so that the figures stay near the top.
     pub fn table(&mut self, caption: &str, table: &Table) {
         const MOST_ROWS_UNFOLDED: usize = 12;
+        self.add_table(caption, table, table.rows.len() <= MOST_ROWS_UNFOLDED);
+    }
+
+    pub fn open_table(&mut self, caption: &str, table: &Table) {
+        self.add_table(caption, table, true);
+    }
+
+    fn add_table(&mut self, caption: &str, table: &Table, is_open: bool) {
         let cell = |tag: &str, column: usize, text: &str, is_strong: bool| {
             let class = if column < table.labels { " class=\"label\"" } else { "" };
             let text = if is_strong { format!("<b>{}</b>", escaped(text)) } else { escaped(text) };
             format!("<{tag}{class}>{text}</{tag}>")
         };
-        let open = if table.rows.len() <= MOST_ROWS_UNFOLDED { " open" } else { "" };
+        let open = if is_open { " open" } else { "" };
         let mut html = format!(
             "<details{open}><summary>{}</summary><div class=\"scroll\" tabindex=\"0\"><table>\n<tr>",
             escaped(caption)

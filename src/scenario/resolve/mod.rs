@@ -11,6 +11,7 @@ mod network;
 mod outline;
 mod playback;
 mod policies;
+mod prices;
 mod profile;
 mod replay;
 mod saved_plan;
@@ -29,11 +30,12 @@ use super::sweep::{Params, Sweep};
 use super::{FORMAT_VERSION, Scenario};
 use crate::error::{Error, Result};
 use crate::input::trace::Recording;
-use crate::limits;
-use crate::model::{Time, World};
+use crate::limits::{self, Limit};
+use crate::metrics::Prices;
+use crate::model::{Bytes, Time, World};
 use crate::policy::{Abr, Part, Policy};
 use crate::random::Seed;
-use crate::spec::{CatalogSpec, NetworkSpec};
+use crate::spec::{CatalogSpec, NetworkSpec, Storage};
 use crate::workload::{Playback, Source, Workload};
 use inputs::Inputs;
 
@@ -52,6 +54,7 @@ pub(crate) struct Point {
     pub interval: Option<Time>,
     /// Other lengths of interval to measure in the same runs, for `Measured::more_intervals`.
     pub more_intervals: Vec<Time>,
+    pub prices: Option<Prices>,
 }
 
 impl Point {
@@ -102,6 +105,21 @@ impl Point {
         Ok(count)
     }
 
+    /// The mean over the replications of what it costs before any request. `None` without prices.
+    pub fn fixed_cost(&self) -> Option<f64> {
+        let prices = self.prices.as_ref()?;
+        let has_shares =
+            self.network.servers.iter().any(|it| matches!(it.storage, Storage::Share(_)));
+        let varies = has_shares && self.catalog.duration.0 != self.catalog.duration.1;
+        let count = if varies { self.replications } else { 1 };
+        let of = |replication| {
+            let drawn = has_shares.then(|| self.catalog.draw(self.seed_of(replication)));
+            let library = drawn.map_or(Bytes(0), |catalog| catalog.library_size());
+            prices.fixed(&self.network, library).iter().sum::<f64>()
+        };
+        Some((1..=count).map(of).sum::<f64>() / f64::from(count))
+    }
+
     /// Adds a policy, with this point's bitrate rule if it has none of its own.
     pub fn add_policy(&mut self, mut policy: Policy) {
         policy.abr = self.abr.clone().map(|abr| policy.abr.unwrap_or(abr));
@@ -145,6 +163,11 @@ pub(crate) struct Points {
 
 impl Points {
     pub fn of(scenario: &Scenario) -> Result<Self> {
+        Self::within(scenario, &limits::SWEEP_POINTS)
+    }
+
+    /// `most` is the limit on their number.
+    pub fn within(scenario: &Scenario, most: &Limit) -> Result<Self> {
         let root = scenario.root.clone();
         // A newer format may have keys that this release would call misspelt, so this comes first.
         if let Some(field) = Field::root(&root).get("version")
@@ -157,11 +180,25 @@ impl Points {
             )));
         }
         SCENARIO.check(&Field::root(&root))?;
-        Ok(Self { sweep: Sweep::read(&root, &scenario.set_keys)?, root, inputs: Inputs::default() })
+        Ok(Self {
+            sweep: Sweep::read(&root, &scenario.set_keys, most)?,
+            root,
+            inputs: Inputs::default(),
+        })
     }
 
     pub fn len(&self) -> usize {
         self.sweep.points()
+    }
+
+    /// Each swept key with its values. The last varies fastest.
+    pub fn axes(&self) -> Vec<(String, Vec<String>)> {
+        self.sweep.axes()
+    }
+
+    /// Places `error` at the top of the scenario.
+    pub fn blame(&self, error: Error) -> Error {
+        error.place(&self.root.origin.document.label)
     }
 
     pub fn resolve(&self, index: usize) -> Result<Point> {
@@ -257,11 +294,13 @@ fn resolve(root: &Field<'_>, inputs: &Inputs) -> Result<Point> {
         network,
         interval: None,
         more_intervals: Vec::new(),
+        prices: None,
     };
     point.interval = root.optional("interval", |field| {
         let length = field.positive(field.time()?)?;
         field.own(point.count_intervals(length)).map(|_| length)
     })?;
+    point.prices = root.optional("prices", |field| prices::resolve(field, &point))?;
     policies.into_iter().for_each(|policy| point.add_policy(policy));
     Ok(point)
 }

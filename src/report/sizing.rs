@@ -1,0 +1,280 @@
+//! The answer of a search: sentences and tables for a planner, JSON and CSV.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use serde_json::{Value as Json, json};
+
+use super::data::{Csv, SCHEMA};
+use super::grid::{Grid, wrapped};
+use crate::experiment::{Answer, Requirement, Survive, Trial, Verdict};
+use crate::metrics::{COST_KEYS, Figure};
+use crate::text::{counted, grouped, printable, printable_json, shell_word};
+
+pub(super) const PARTS: [&str; 4] = ["servers", "storage", "transcoders", "links"];
+
+/// `1,204.50`.
+pub(super) fn money(amount: f64) -> String {
+    let text = format!("{amount:.2}");
+    text.split_once('.')
+        .map_or_else(|| "-".to_owned(), |(whole, cents)| format!("{}.{cents}", grouped(whole)))
+}
+
+/// `a`, `a and b`, or `a, b and c`.
+fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items: Vec<String> = items.into_iter().collect();
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}
+
+impl Verdict {
+    /// Its policy, with the swept values that differ from those of `other`.
+    fn describe(&self, other: Option<&Self>) -> String {
+        let is_same =
+            |key: &str| other.is_some_and(|other| other.params.0[key] == self.params.0[key]);
+        let values = self.params.texts().filter(|(key, _)| !is_same(key));
+        match listed(values.map(|(key, value)| format!("{key}={value}"))) {
+            values if values.is_empty() => self.whole.policy.clone(),
+            values => format!("{} with {values}", self.whole.policy),
+        }
+    }
+
+    fn priced(&self, amount: f64) -> String {
+        let currency = self.whole.currency.iter().map(|name| format!(" {name}"));
+        format!("{}{} a month", money(amount), currency.collect::<String>())
+    }
+
+    /// The trial that decides whether it meets the requirements.
+    pub(super) fn deciding(&self) -> &Trial {
+        self.outage.as_ref().unwrap_or(&self.whole)
+    }
+
+    fn flags(&self) -> impl Iterator<Item = String> {
+        let values =
+            self.params.texts().flat_map(|(key, it)| ["--set".to_owned(), format!("{key}={it}")]);
+        ["--policy".to_owned(), self.whole.policy.clone()].into_iter().chain(values)
+    }
+}
+
+fn shown(requirement: &Requirement, trial: &Trial) -> String {
+    trial.reading(requirement).map_or("no value".to_owned(), |it| requirement.show(it.worst))
+}
+
+impl Answer {
+    fn fails(&self, verdict: &Verdict) -> impl Iterator<Item = &Requirement> {
+        let trial = verdict.deciding();
+        self.requirements
+            .iter()
+            .filter(|it| it.margin(trial.reading(it)) < 0.0)
+            .collect::<Vec<_>>()
+            .into_iter()
+    }
+
+    fn failure(&self, verdict: &Verdict) -> String {
+        let trial = verdict.deciding();
+        let failed = self.fails(verdict).map(|it| format!("{} at {}", it.text, shown(it, trial)));
+        let under = trial.outage.iter().map(|outage| format!("with {outage} "));
+        match listed(failed) {
+            failed if failed.is_empty() => "it has no cost, since its run has no length".to_owned(),
+            failed => format!("{}it misses {failed}", under.collect::<String>()),
+        }
+    }
+
+    /// What a planner can forward, a paragraph each.
+    pub(super) fn sentences(&self) -> Vec<String> {
+        let Some(nearest) = self.nearest() else { return Vec::new() };
+        let what = format!("{}, at {}", nearest.describe(None), nearest.priced(nearest.cost));
+        let survived = listed(self.survives.iter().map(|kind| match kind {
+            Survive::Server => "any one server failed".to_owned(),
+            Survive::Link => "any one link between servers cut".to_owned(),
+        }));
+        let mut verdict = match (nearest.meets(), self.is_proven) {
+            (true, true) => format!("The cheapest network that meets the requirements is {what}."),
+            (true, false) => {
+                format!("The cheapest network found that meets the requirements is {what}.")
+            }
+            (false, is_proven) => format!(
+                "No point {}meets the requirements. The nearest miss is {what}: {}.",
+                if is_proven { "" } else { "that was tried " },
+                self.failure(nearest)
+            ),
+        };
+        if let Some(worst) = nearest.deciding().outage.as_ref().filter(|_| nearest.meets()) {
+            verdict += &format!(" It meets them with {survived}, and the worst case is {worst}.");
+        }
+        if let Some(next) = self.next_cheaper() {
+            verdict += &format!(
+                " The next cheaper, {}, would save {}, but {}.",
+                next.describe(Some(nearest)),
+                next.priced(nearest.cost - next.cost),
+                self.failure(next)
+            );
+        }
+        if self.is_proven && nearest.meets() && self.next_cheaper().is_none() {
+            verdict += " No point costs less, whatever it meets.";
+        }
+        let tried = format!("{} of {}", grouped(self.tried.len()), counted(self.points, "point"));
+        let method = match (self.is_proven, self.tried.len() < self.points) {
+            (true, true) => format!("Tried: {tried}. The others cost more before any request."),
+            (true, false) => format!("Tried: {tried}."),
+            (false, _) => {
+                format!("Tried: {tried}, by a local search, so this answer is not proven.")
+            }
+        };
+        let has_margins = self
+            .requirements
+            .iter()
+            .filter_map(|it| nearest.whole.reading(it))
+            .any(|it| it.worst != it.mean);
+        let margins = " A requirement's figure is the worse end of its 95% confidence interval.";
+        vec![verdict, method + if has_margins { margins } else { "" }]
+    }
+
+    /// The points that are shown side by side, each with its heading.
+    pub(super) fn compared(&self) -> impl Iterator<Item = (&'static str, &Verdict)> {
+        let heading = if self.best().is_some() { "answer" } else { "nearest miss" };
+        let next = self.next_cheaper().map(|next| ("next cheaper", next));
+        self.nearest().map(|nearest| (heading, nearest)).into_iter().chain(next)
+    }
+
+    /// Under a row of headings: the swept values, the cost by part, and each requirement.
+    pub(super) fn rows(&self) -> Vec<Vec<String>> {
+        let row = |label: &str, cell: &dyn Fn(&Verdict) -> String| -> Vec<String> {
+            [label.to_owned()].into_iter().chain(self.compared().map(|(_, it)| cell(it))).collect()
+        };
+        let Some(nearest) = self.nearest() else { return Vec::new() };
+        let headings = [""].into_iter().chain(self.compared().map(|(heading, _)| heading));
+        let mut rows = vec![
+            headings.map(str::to_owned).collect(),
+            row("policy", &|it| it.whole.policy.clone()),
+        ];
+        for (position, key) in nearest.params.0.keys().enumerate() {
+            rows.push(row(key, &|it| it.params.texts().nth(position).unwrap_or_default().1));
+        }
+        let currency = nearest.whole.currency.iter().map(|name| format!(" ({name})"));
+        let total = format!("cost a month{}", currency.collect::<String>());
+        let labels = [total].into_iter().chain(PARTS.map(|part| format!("  {part}")));
+        for (label, key) in labels.zip(COST_KEYS) {
+            rows.push(row(&label, &|it| money(it.whole.metrics.get(key).unwrap_or(f64::NAN))));
+        }
+        for requirement in &self.requirements {
+            let judged = |trial: &Trial| {
+                let fails = requirement.margin(trial.reading(requirement)) < 0.0;
+                format!("{}{}", if fails { "fails: " } else { "" }, shown(requirement, trial))
+            };
+            rows.push(row(&requirement.text, &|it| judged(&it.whole)));
+            if self.compared().any(|(_, it)| it.outage.is_some()) {
+                rows.push(row("  under its outage", &|it| {
+                    it.outage.as_deref().map_or("-".to_owned(), judged)
+                }));
+            }
+        }
+        rows
+    }
+
+    /// The command that runs the answer or the nearest miss.
+    pub(super) fn command(&self) -> String {
+        let words =
+            self.words.iter().cloned().chain(self.nearest().into_iter().flat_map(Verdict::flags));
+        words.fold("mecsim run".to_owned(), |line, word| line + " " + &shell_word(&word))
+    }
+
+    fn json_of(&self, verdict: &Verdict) -> Json {
+        let requirements = |trial: &Trial| -> Vec<Json> {
+            let judged = |it: &Requirement| {
+                let reading = trial.reading(it);
+                json!({
+                    "requirement": it.text, "limit": it.limit, "mean": reading.map(|it| it.mean),
+                    "worst": reading.map(|it| it.worst), "met": it.margin(reading) >= 0.0,
+                })
+            };
+            self.requirements.iter().map(judged).collect()
+        };
+        let outage = verdict.outage.as_deref().map(|trial| {
+            json!({"outage": trial.outage, "requirements": requirements(trial), "metrics": trial.metrics})
+        });
+        json!({
+            "policy": verdict.whole.policy,
+            "params": verdict.params,
+            "metrics": verdict.whole.metrics,
+            "requirements": requirements(&verdict.whole),
+            "worst_failure": outage,
+            "flags": verdict.flags().collect::<Vec<_>>(),
+        })
+    }
+
+    /// Writes what `mecsim size --format json` prints.
+    pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
+        let miss = self.nearest().filter(|nearest| !nearest.meets());
+        let document = json!({
+            "schema": SCHEMA,
+            "best": self.best().map(|it| self.json_of(it)),
+            "points": self.points,
+            "tried": self.tried.len(),
+            "proven": self.is_proven,
+            "currency": self.nearest().and_then(|it| it.whole.currency.as_ref()),
+            "next_cheaper": self.next_cheaper().map(|it| self.json_of(it)),
+            "nearest_miss": miss.map(|it| self.json_of(it)),
+            "warnings": self.warnings,
+        });
+        writeln!(out, "{}", printable_json(&format!("{document:#}")))
+    }
+
+    /// Writes a row for each point that was tried, as `mecsim size --format csv` does.
+    pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
+        let mut csv = Csv::new(&mut out);
+        let keys: indexmap::IndexSet<&str> =
+            self.tried.iter().flat_map(|it| it.whole.metrics.iter()).map(|(key, _)| key).collect();
+        let swept = self.tried.iter().take(1).flat_map(|it| it.params.0.keys()).map(String::as_str);
+        let required = self.requirements.iter().map(|it| it.text.as_str());
+        let own = ["best", "meets", "outage"];
+        csv.row(
+            ["policy"]
+                .into_iter()
+                .chain(swept)
+                .chain(own)
+                .chain(required)
+                .chain(keys.iter().copied()),
+        )?;
+        let best = self.best().map(|best| best.whole.candidate);
+        for verdict in &self.tried {
+            let trial = verdict.deciding();
+            let flag = |is_so: bool| u8::from(is_so).to_string();
+            let meets = if verdict.is_complete { flag(verdict.meets()) } else { String::new() };
+            let own = [
+                flag(Some(trial.candidate) == best),
+                meets,
+                trial.outage.clone().unwrap_or_default(),
+            ];
+            let read = self
+                .requirements
+                .iter()
+                .map(|it| Figure::from(trial.reading(it).map(|it| it.worst)));
+            let figures = read.chain(keys.iter().map(|key| verdict.whole.metrics.figure(key)));
+            let values = verdict.params.texts().map(|(_, value)| value);
+            csv.row(
+                [trial.policy.clone()]
+                    .into_iter()
+                    .chain(values)
+                    .chain(own)
+                    .chain(figures.map(|it| it.to_string())),
+            )?;
+        }
+        csv.finish()
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sentences = self.sentences();
+        let mut grid = Grid::new(1);
+        self.rows().into_iter().for_each(|row| grid.row(row));
+        sentences.iter().take(1).try_for_each(|it| writeln!(f, "{}\n", wrapped(it)))?;
+        writeln!(f, "{grid}")?;
+        sentences
+            .iter()
+            .skip(1)
+            .try_for_each(|it| writeln!(f, "{}", wrapped(&format!("{it} To run it:"))))?;
+        writeln!(f, "\n  {}", printable(&self.command()))
+    }
+}
