@@ -140,6 +140,40 @@ fn a_bad_line_is_named() {
 }
 
 #[test]
+fn reading_goes_on_below_a_bad_line() {
+    let table = "time,video\n0,a\n1,\"b\n5,b\n9,a\n".to_owned();
+    let with_bad_line = |log: &str| {
+        log.replacen("\n192", "\n] \"\n192", 1)
+            .replacen("\n170", "\n?\n170", 1)
+            .replacen("\n2024", "\n1\n2024", 1)
+            .replacen("\n{", "\n{\n{", 1)
+    };
+    for log in [COMBINED, SQUID, W3C, NGINX_JSON].map(with_bad_line).into_iter().chain([table]) {
+        let checked = check(&sandbox(&log, "bad_rows: skip"), &[]);
+        assert_eq!(checked["summary"]["trace"]["requests"], 3, "{log}");
+        assert_mentions(&checked["warnings"].to_string(), &["skipped 1 unreadable row"]);
+    }
+}
+
+#[test]
+fn requests_that_are_not_http_are_left_out() {
+    let line = |request| {
+        format!("192.0.2.1 - - [01/Mar/2024:12:00:09 +0000] \"{request}\" 400 - \"-\" \"-\"\n")
+    };
+    let junk = ["", "-", "GET", r"\x16\x03 \x01\\", "GET /a\"b c"].map(line).concat();
+    assert_reads(format!("{COMBINED}{junk}"), "");
+}
+
+#[test]
+fn where_can_name_a_key_that_the_first_lines_lack() {
+    let early = "{\"time\":0,\"url\":\"x\",\"bytes\":1}\n".repeat(500);
+    let late = lines(|second, video, size| {
+        json!({"time": second, "url": video, "bytes": size, "cache": {"tier": "edge"}}).to_string()
+    });
+    assert_reads(early + &late, "where: {cache.tier: edge}");
+}
+
+#[test]
 fn json_past_the_limits_is_refused() {
     let deep = format!("{NGINX_JSON}{}1{}\n", "{\"a\":".repeat(10_000), "}".repeat(10_000));
     assert_refuses(deep, "", &["log:4", "nesting"]);

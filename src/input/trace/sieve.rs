@@ -115,9 +115,10 @@ fn defaults(table: &Table) -> Vec<Condition> {
 }
 
 /// `name` is a header, a position, or what mecsim calls the column.
-fn condition(table: &Table, (name, values): &(String, Vec<String>)) -> Result<Condition> {
+fn condition(table: &mut Table, (name, values): &(String, Vec<String>)) -> Result<Condition> {
     let own = || table.position(COLUMNS.iter().position(|column| column.name() == name)?);
-    let position = table.find(name).or_else(own).ok_or_else(|| {
+    let known = table.find(name).or_else(own);
+    let position = known.or_else(|| table.add_field(name)).ok_or_else(|| {
         let help = match table.headers() {
             [] => "the table has no header, so give a position from 1".to_owned(),
             headers => suggest(name, headers),

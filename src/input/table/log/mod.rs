@@ -190,6 +190,15 @@ impl Table {
         self.layout.log.is_some()
     }
 
+    /// Makes room for a key that the first lines of JSON lack. `None` in any other format.
+    pub fn add_field(&mut self, name: &str) -> Option<usize> {
+        let Some(Log::JsonLines(paths)) = &mut self.layout.log else { return None };
+        let position = paths.want(name);
+        self.layout.header = paths.names();
+        self.layout.width = self.layout.header.len();
+        Some(position)
+    }
+
     pub(super) fn advance_in_log(&mut self) -> Result<bool> {
         while self.offset < self.text.len() || self.refill()? {
             let line = self.offset..self.end_of_line();
