@@ -1,6 +1,8 @@
 //! Ctrl-C, SIGTERM and a hang-up. Each is meant for the whole process, so one flag serves all work
-//! that can stop early.
+//! that can stop early. A program that handles signals itself stops work with [`interruptible`].
 
+use std::cell::RefCell;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::time::Duration;
 
@@ -17,8 +19,61 @@ const GRACE: Duration = Duration::from_millis(1_500);
 /// The number of the first signal that came, or 0.
 static SIGNAL: AtomicU8 = AtomicU8::new(0);
 
+type ShouldStop = Arc<dyn Fn() -> bool + Send + Sync>;
+
+thread_local! {
+    /// That of the innermost [`interruptible`] that this thread works for.
+    static SHOULD_STOP: RefCell<Option<ShouldStop>> = const { RefCell::new(None) };
+}
+
 pub(crate) fn check() -> Result<()> {
-    if SIGNAL.load(Ordering::Relaxed) == 0 { Ok(()) } else { Err(Error::interrupted()) }
+    // It is called as a copy, since it may start interruptible work of its own.
+    let is_told = || SHOULD_STOP.with_borrow(Clone::clone).is_some_and(|should_stop| should_stop());
+    if SIGNAL.load(Ordering::Relaxed) != 0 || is_told() {
+        Err(Error::interrupted())
+    } else {
+        Ok(())
+    }
+}
+
+/// Calls `work`. Whatever it asks of mecsim fails with
+/// [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted) soon after `should_stop` says so.
+///
+/// `should_stop` is called often, from this thread and from those that mecsim starts for `work`.
+/// Once it has said yes, it must keep saying so.
+///
+/// ```
+/// use mecsim::{ErrorKind, Experiment, Scenario, interruptible};
+///
+/// let experiment = Experiment::new(&Scenario::load("jccp")?)?;
+/// let stopped = interruptible(|| true, || experiment.run());
+/// assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Interrupted);
+/// assert!(experiment.simulation("jccp", 1).is_ok());
+/// # Ok::<(), mecsim::Error>(())
+/// ```
+pub fn interruptible<T>(
+    should_stop: impl Fn() -> bool + Send + Sync + 'static,
+    work: impl FnOnce() -> T,
+) -> T {
+    within(Some(Arc::new(should_stop)), work)
+}
+
+/// `work` for another thread, where it is to stop when this one would.
+pub(crate) fn inherited<T>(work: impl FnOnce() -> T) -> impl FnOnce() -> T {
+    let should_stop = SHOULD_STOP.with_borrow(Clone::clone);
+    move || within(should_stop, work)
+}
+
+fn within<T>(should_stop: Option<ShouldStop>, work: impl FnOnce() -> T) -> T {
+    /// Puts the outer one back, also after a panic.
+    struct Outer(Option<ShouldStop>);
+    impl Drop for Outer {
+        fn drop(&mut self) {
+            SHOULD_STOP.set(self.0.take());
+        }
+    }
+    let _outer = Outer(SHOULD_STOP.replace(should_stop));
+    work()
 }
 
 /// What a shell reports for a process that the signal ended.

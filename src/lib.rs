@@ -16,9 +16,10 @@
 //! for a [`Policy`].
 //! To measure something of your own, give [`Experiment::run_observed`] an [`Observer`].
 //! To find the cheapest network that meets your targets, use a [`Sizing`].
+//! To save what `mecsim run` can, make a [`Report`] with a [`Batch`].
 //! To drive a run from outside, decision by decision, use a [`Simulation`].
 
-// Folders, reports and the debugger's recordings are reached only through the command line.
+// Resuming, shards and the debugger's recordings are reached only through the command line.
 #![cfg_attr(not(feature = "cli"), expect(unused))]
 
 #[cfg(feature = "cli")]
@@ -53,6 +54,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use experiment::{
     Answer, Bound, Canceller, Experiment, Planned, Results, Run, Simulation, Sizing, Survive,
 };
+pub use interrupt::interruptible;
 pub use metrics::{Estimate, Metrics};
 pub use model::{
     Asked, Bitrate, Budget, BudgetUnit, Bytes, Catalog, Delivery, Demand, Departure, Disruption,
@@ -64,5 +66,6 @@ pub use policy::{
     Abr, Choice, Curator, Eviction, Expected, Keep, Keeping, Options, Placement, Plan, Planning,
     Player, Policy, Scheduler, Store,
 };
+pub use report::{Batch, Report, in_one_unit};
 pub use scenario::Scenario;
 pub use state::{CachedCopy, Slot, State};

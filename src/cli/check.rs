@@ -1,15 +1,10 @@
 //! `mecsim check`.
 
-use std::path::PathBuf;
-
 use clap::Args;
-use serde_json::json;
 
 use super::arguments::{ExperimentArgs, TextFormat, checked};
 use super::output;
 use crate::error::Result;
-use crate::files::absolute;
-use crate::report::data::SCHEMA;
 use crate::report::summary::Summary;
 
 const EXAMPLES: &str = "\
@@ -32,25 +27,12 @@ impl Check {
     pub fn execute(self) -> Result<()> {
         let scenario = self.experiment.load()?;
         let experiment = checked(&scenario)?;
-        let summary = Summary::of(&experiment)?;
         match self.format {
             TextFormat::Text => {
+                let summary = Summary::of(&experiment)?;
                 output::print(format_args!("{}\n{}", scenario.to_yaml()?, summary.comments()))
             }
-            TextFormat::Json => {
-                let input = |(path, files): (PathBuf, Vec<PathBuf>)| {
-                    let files: Vec<_> = files.iter().map(|file| absolute(file)).collect();
-                    json!({"path": absolute(&path), "files": files})
-                };
-                let inputs: Vec<_> = scenario.inputs().into_iter().map(input).collect();
-                output::json(&json!({
-                    "schema": SCHEMA,
-                    "scenario": scenario.resolved(),
-                    "inputs": inputs,
-                    "summary": summary,
-                    "warnings": experiment.warnings(),
-                }))
-            }
+            TextFormat::Json => output::print(format_args!("{}\n", experiment.check_json()?)),
         }
     }
 }

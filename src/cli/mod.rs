@@ -15,6 +15,7 @@ mod saved;
 mod size;
 mod workload;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -107,7 +108,13 @@ impl Command {
 
 /// Does what the process's arguments say.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    ExitCode::from(main_with(std::env::args_os().collect()))
+}
+
+/// Does what `arguments` say, of which the first is the program, and gives the exit status. It takes
+/// over the process's signals, and may end the process.
+pub fn main_with(arguments: Vec<OsString>) -> u8 {
+    let cli = Cli::parse_from(arguments);
     interrupt::listen(crate::files::abandon_all);
     crate::input::meter::listen(progress::reading);
     if cli.verbose {
@@ -117,11 +124,11 @@ pub fn main() -> ExitCode {
             .with_timer(tracing_subscriber::fmt::time::uptime())
             .init();
     }
-    let Err(error) = cli.command.execute() else { return ExitCode::SUCCESS };
+    let Err(error) = cli.command.execute() else { return 0 };
     output::report(&error);
-    ExitCode::from(match error.kind() {
+    match error.kind() {
         ErrorKind::Failed => 1,
         ErrorKind::BadInput => 2,
         ErrorKind::Interrupted => interrupt::exit_status(),
-    })
+    }
 }

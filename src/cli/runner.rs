@@ -11,7 +11,6 @@ use crate::experiment::{
     Experiment, Job, Manifest, Outdated, Records, Results, Run, Sessions, Shard, Store, Traces,
     spot_checks,
 };
-use crate::lp::Objective;
 use crate::report::{self, folder};
 use crate::text::{counted, grouped};
 
@@ -37,9 +36,7 @@ impl Runner<'_> {
         // Each point's bound falls to the shard that has its first run.
         let firsts = jobs.iter().filter(|job| job.policy == 0 && job.replication == 1);
         let bounded = firsts.filter(|_| experiment.wants_bounds).map(|job| job.point);
-        let mut bounding = experiment
-            .bounding(bounded, Objective::Delay)
-            .map_err(|error| error.note("only the bound is refused, and not the runs"))?;
+        let mut bounding = experiment.bounding_beside_runs(bounded)?;
         if let Some(((folder, _), trace)) = out.as_ref().zip(trace) {
             Store::check_apart(folder, trace)?;
         }

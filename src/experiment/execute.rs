@@ -116,14 +116,7 @@ impl Experiment {
         let requests = jobs.iter().map(|job| self.outlines[job.point].requests).sum();
         let mut progress = Progress { runs_done: 0, runs: jobs.len(), requests_done: 0, requests };
         let workers = self.threads.min(jobs.len());
-        let queue = Arc::new(Queue {
-            experiment: self.clone(),
-            records: records.clone(),
-            jobs,
-            next: 0.into(),
-            requests_done: 0.into(),
-            abandoned: false.into(),
-        });
+        let queue = Arc::new(Queue::new(self, records, jobs));
 
         // Nothing here blocks on the runtime, so a program may call this from inside its own.
         let runtime = tokio::runtime::Builder::new_current_thread()
@@ -134,7 +127,7 @@ impl Experiment {
         let (sender, finished) = mpsc::sync_channel(64);
         for sender in std::iter::repeat_n(sender, workers) {
             let queue = Arc::clone(&queue);
-            runtime.spawn_blocking(move || queue.work(&sender));
+            runtime.spawn_blocking(interrupt::inherited(move || queue.work(&sender)));
         }
         let mut outcome = Ok(());
         loop {
@@ -152,9 +145,35 @@ impl Experiment {
         runtime.shutdown_background();
         outcome.and_then(|()| interrupt::check())
     }
+
+    /// Does `jobs` in order on this thread, up to the first that fails.
+    pub(crate) fn execute_here(
+        &self,
+        jobs: Vec<Job>,
+        records: &Records,
+    ) -> Result<Vec<(Job, Run)>> {
+        let queue = Queue::new(self, records, jobs);
+        let mut last_point = None;
+        let run = |&job: &Job| match queue.run(job, &mut last_point) {
+            Ok(run) => Ok((job, run)),
+            Err(error) => Err(error.note(format!("in the run of {}", self.describe(job)))),
+        };
+        queue.jobs.iter().map(run).collect()
+    }
 }
 
 impl Queue {
+    fn new(experiment: &Experiment, records: &Records, jobs: Vec<Job>) -> Self {
+        Self {
+            experiment: experiment.clone(),
+            records: records.clone(),
+            jobs,
+            next: 0.into(),
+            requests_done: 0.into(),
+            abandoned: false.into(),
+        }
+    }
+
     fn carry_on(&self) -> Result<()> {
         if self.abandoned.load(Relaxed) { Err(Error::interrupted()) } else { interrupt::check() }
     }

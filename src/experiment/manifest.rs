@@ -53,6 +53,22 @@ pub(crate) struct About {
     pub network_is_cut: bool,
 }
 
+impl About {
+    pub fn new(experiment: &Experiment, command: String) -> Result<Self> {
+        let scenario = experiment.scenario();
+        let world = experiment.point(0)?.world(1);
+        Ok(Self {
+            name: scenario.name().to_owned(),
+            description: scenario.description().to_owned(),
+            command,
+            scenario: scenario.to_yaml()?,
+            warnings: experiment.warnings().to_vec(),
+            network: NetworkLine::of(&world, MOST_DRAWN),
+            network_is_cut: world.network().links.len() > MOST_DRAWN,
+        })
+    }
+}
+
 impl Manifest {
     pub fn new(experiment: &Experiment, shard: Shard, command: String) -> Result<Self> {
         let scenario = experiment.scenario();
@@ -63,16 +79,7 @@ impl Manifest {
         };
         let hashes: HashMap<PathBuf, String> =
             scenario.inputs().into_iter().map(hash).collect::<Result<_>>()?;
-        let world = experiment.point(0)?.world(1);
-        let about = About {
-            name: scenario.name().to_owned(),
-            description: scenario.description().to_owned(),
-            command,
-            scenario: scenario.to_yaml()?,
-            warnings: experiment.warnings().to_vec(),
-            network: NetworkLine::of(&world, MOST_DRAWN),
-            network_is_cut: world.network().links.len() > MOST_DRAWN,
-        };
+        let about = About::new(experiment, command)?;
         let identity = scenario.export(&|path| hashes.get(path).cloned().unwrap_or_default());
         Ok(Self {
             schema: SCHEMA,

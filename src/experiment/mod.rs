@@ -212,6 +212,10 @@ impl Experiment {
         Results { name, description: self.scenario.description().to_owned(), runs, bounds }
     }
 
+    pub(crate) fn has_added_policies(&self) -> bool {
+        !self.added.is_empty()
+    }
+
     pub(crate) fn scenario(&self) -> &Scenario {
         &self.scenario
     }

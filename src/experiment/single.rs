@@ -38,7 +38,7 @@ impl Experiment {
         )
     }
 
-    fn position_of(&self, policy: &str) -> Result<usize> {
+    pub(crate) fn position_of(&self, policy: &str) -> Result<usize> {
         let unknown = || {
             Error::bad_input(format!("unknown policy {}", quoted(policy)))
                 .help(suggest(policy, self.policy_names(0)))

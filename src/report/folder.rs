@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::intervals;
 use crate::error::Result;
-use crate::experiment::{Answer, Manifest, RESULTS, Results, SizingFolder, Store};
+use crate::experiment::{About, Answer, Manifest, RESULTS, Results, SizingFolder, Store};
 use crate::files;
 
 pub(crate) fn write(store: Store, results: &Results) -> Result<()> {
@@ -22,9 +22,7 @@ pub(crate) fn write(store: Store, results: &Results) -> Result<()> {
 
 /// Writes `report.html` and the figures.
 pub(crate) fn draw(folder: &Path, results: &Results, manifest: &Manifest) -> Result<()> {
-    let mut about = manifest.about.clone();
-    about.warnings.extend(manifest.warnings());
-    write_all(folder, &super::page::draw(results, &about))
+    write_all(folder, &super::page::draw(results, &about(manifest)))
 }
 
 pub(crate) fn write_answer(folder: &SizingFolder, answer: &Answer) -> Result<()> {
@@ -39,4 +37,11 @@ fn write_all(folder: &Path, contents: &[(String, String)]) -> Result<()> {
     contents.iter().try_for_each(|(name, content)| {
         files::write(&folder.join(name), |out| out.write_all(content.as_bytes()))
     })
+}
+
+/// With the warnings that only a later release can give.
+pub(super) fn about(manifest: &Manifest) -> About {
+    let mut about = manifest.about.clone();
+    about.warnings.extend(manifest.warnings());
+    about
 }

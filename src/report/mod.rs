@@ -1,10 +1,13 @@
 //! Results for people and programs: tables, JSON and CSV.
 
+mod batch;
 pub(crate) mod bounds;
 mod changes;
 pub(crate) mod chart;
+mod check;
 mod clock;
 pub(crate) mod data;
+mod finished;
 pub(crate) mod folder;
 pub(crate) mod grid;
 mod intervals;
@@ -24,3 +27,7 @@ pub(crate) mod summary;
 mod table;
 mod terminal;
 mod viewings;
+
+pub use batch::Batch;
+pub use finished::Report;
+pub use page::in_one_unit;

@@ -194,8 +194,9 @@ impl Scenario {
         Ok(self)
     }
 
-    /// Adds those of `names` that are presets and not yet listed, so that `--set` can reach them.
-    pub(crate) fn including(mut self, names: &[String]) -> Result<Self> {
+    /// Adds those of `names` that are presets and not yet listed, so that [`set`](Self::set) can
+    /// reach them.
+    pub fn including(mut self, names: &[String]) -> Result<Self> {
         let own = self.own_policies();
         let missing = names.iter().filter(|name| {
             presets::find(name).is_ok() && own.iter().all(|(known, _)| known != *name)

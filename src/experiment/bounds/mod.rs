@@ -54,6 +54,11 @@ impl Bound {
         self.mean.hit_ratio
     }
 
+    /// No `backhaul_cost` is lower. Only [`Experiment::backhaul_bounds`] computes it.
+    pub fn backhaul_cost(&self) -> Option<f64> {
+        self.mean.backhaul_cost
+    }
+
     /// Each reason why a run here may pass the bound, or stay further from it than it need.
     pub fn caveats(&self) -> &[String] {
         &self.caveats
@@ -70,6 +75,11 @@ impl Experiment {
     /// The bound at each point of the sweep.
     pub fn bounds(&self) -> Result<Vec<Bound>> {
         self.bounding(0..self.point_count(), Objective::Delay)?.solve(&|_, _| {})
+    }
+
+    /// As [`bounds`](Self::bounds), each with a [`backhaul_cost`](Bound::backhaul_cost) too.
+    pub fn backhaul_bounds(&self) -> Result<Vec<Bound>> {
+        self.bounding(0..self.point_count(), Objective::Backhaul)?.solve(&|_, _| {})
     }
 
     /// Writes the integer program of the first replication as an LP file.

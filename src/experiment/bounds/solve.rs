@@ -64,6 +64,15 @@ struct Series {
 }
 
 impl Experiment {
+    /// Prepares the bounds that stand beside the runs at `points`.
+    pub(crate) fn bounding_beside_runs(
+        &self,
+        points: impl IntoIterator<Item = usize>,
+    ) -> Result<Bounding<'_>> {
+        self.bounding(points, Objective::Delay)
+            .map_err(|error| error.note("only the bound is refused, and not the runs"))
+    }
+
     /// Prepares to bound the delay and the hit ratio at `points`, and `objective` if it is another.
     pub(crate) fn bounding(
         &self,
@@ -118,7 +127,8 @@ impl Bounding<'_> {
             show(0, programs);
         }
         std::thread::scope(|scope| {
-            (0..self.threads.min(slots.len())).for_each(|_| _ = scope.spawn(work));
+            (0..self.threads.min(slots.len()))
+                .for_each(|_| _ = scope.spawn(interrupt::inherited(work)));
         });
         interrupt::check()?;
         // Those that another's failure stopped have nothing to tell.

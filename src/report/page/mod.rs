@@ -13,6 +13,7 @@ mod timelines;
 mod viewers;
 
 use shell::Page;
+pub use swept::in_one_unit;
 use swept::{MOST_POLICIES, Swept};
 
 use super::chart::Axis;

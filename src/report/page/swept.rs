@@ -69,8 +69,14 @@ fn conversion(from: &str, to: &str) -> Option<f64> {
     known.map(|(from, to)| from as f64 / to as f64).or(is_plural.then_some(1.0))
 }
 
-/// The unit of the middle value, and every value in it. `None` unless all are quantities of a kind.
-fn in_one_unit(texts: &[String]) -> Option<(String, Vec<f64>)> {
+/// A swept key's values as numbers, as a report's axis has them: the unit of the middle value, and
+/// every value in it. `None` unless all are quantities of one kind, and one is not zero.
+///
+/// ```
+/// let sizes = ["none", "500 GB", "2 TB"].map(String::from);
+/// assert_eq!(mecsim::in_one_unit(&sizes), Some(("TB".to_owned(), vec![0.0, 0.5, 2.0])));
+/// ```
+pub fn in_one_unit(texts: &[String]) -> Option<(String, Vec<f64>)> {
     let mut quantities = Vec::new();
     for text in texts {
         let (number, unit) = split_unit(if text == "none" { "0" } else { text });
