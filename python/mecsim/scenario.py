@@ -4,6 +4,7 @@ import json
 import numbers
 import os
 import re
+import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
@@ -27,23 +28,63 @@ def build_scenario(
     policies: Sequence[str] | None = None,
 ) -> NativeScenario:
     """Reads `scenario` and changes it as the command line's flags of the same names do."""
-    native = _read(scenario)
-    for key, value in _entries("set", set, '{"network.storage": "10%"}'):
-        native = native.set(key, _yaml(value, key))
-    for key, values in _entries("sweep", sweep, '{"network.storage": ["5%", "10%"]}'):
-        if not _is_list(values):
-            raise ScenarioError(
-                f"sweep.{key}: a swept key needs a list of values\n"
-                '  help: write it like `sweep={"network.storage": ["5%", "10%"]}`'
-            )
-        native = native.sweep(key, [_yaml(value, key) for value in values])
-    if seed is not None:
-        native = native.set("seed", _yaml(seed, "seed"))
-    if policies is not None:
-        native = native.policies(list(policies))
-    if replications is not None:
-        native = native.set("replications", _yaml(replications, "replications"))
-    return native
+    return Changes(set, sweep, replications, seed, policies).apply(scenario)
+
+
+class Changes:
+    """What the command line's flags would say, with each value in YAML."""
+
+    def __init__(
+        self,
+        set: Mapping[str, Any] | None,
+        sweep: Mapping[str, Iterable[Any]] | None,
+        replications: int | None,
+        seed: int | None,
+        policies: Sequence[str] | None,
+    ) -> None:
+        settings = _entries("set", set, '{"network.storage": "10%"}')
+        sweeps = _entries("sweep", sweep, '{"network.storage": ["5%", "10%"]}')
+        self.set = {key: _yaml(value, key) for key, value in settings}
+        self.sweep = {key: _swept(values, key) for key, values in sweeps}
+        self.replications = None if replications is None else _yaml(replications, "replications")
+        self.seed = None if seed is None else _yaml(seed, "seed")
+        self.policies = None if policies is None else list(policies)
+
+    def apply(self, scenario: ScenarioLike) -> NativeScenario:
+        """The order is that of the command line, since one change can undo another."""
+        native = _read(scenario)
+        if self.policies:
+            native = native.including(self.policies)
+        for key, value in self.set.items():
+            native = native.set(key, value)
+        for key, values in self.sweep.items():
+            native = native.sweep(key, values)
+        if self.seed is not None:
+            native = native.set("seed", self.seed)
+        if self.policies is not None:
+            native = native.policies(self.policies)
+        if self.replications is not None:
+            native = native.set("replications", self.replications)
+        return native
+
+    def command(self, scenario: str | os.PathLike[str]) -> str:
+        """The `mecsim run` that makes the same changes."""
+        flags = [("--set", f"{key}={value}") for key, value in self.set.items()]
+        flags += [("--sweep", f"{key}={','.join(values)}") for key, values in self.sweep.items()]
+        flags.append(("--policy", ",".join(self.policies or [])))
+        flags += [("--seed", self.seed or ""), ("--replications", self.replications or "")]
+        words = [word for flag, value in flags if value for word in (flag, value)]
+        return shlex.join(["mecsim", "run", os.fspath(scenario), *words])
+
+
+def _swept(values: Any, key: str) -> list[str]:
+    is_range = isinstance(values, str) and ".." in values
+    if not is_range and not _is_list(values):
+        raise ScenarioError(
+            f"sweep.{key}: a swept key needs a list of values\n"
+            '  help: write it like `sweep={"network.storage": ["5%", "10%"]}`'
+        )
+    return [_yaml(value, key) for value in ([values] if is_range else values)]
 
 
 def _read(scenario: ScenarioLike) -> NativeScenario:
@@ -77,7 +118,7 @@ def _is_list(value: object) -> bool:
 def _yaml(value: Any, key: str, separator: str = ", ") -> str:
     """`value` in YAML's flow style. `key` is where it stands in the scenario."""
     if tables.is_frame(value):
-        value = tables.write(value, key)
+        value = tables.write(value)
     if isinstance(value, os.PathLike):
         value = os.fspath(value)
     if getattr(value, "ndim", None) == 0:

@@ -36,6 +36,10 @@ impl NativeScenario {
         self.0.clone().sweep(key, values).map(Self).map_err(raise)
     }
 
+    fn including(&self, names: Vec<String>) -> PyResult<Self> {
+        self.0.clone().including(&names).map(Self).map_err(raise)
+    }
+
     fn policies(&self, names: Vec<String>) -> PyResult<Self> {
         self.0.clone().policies(names).map(Self).map_err(raise)
     }
