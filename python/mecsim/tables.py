@@ -59,7 +59,7 @@ def _write_pandas(frame: Any, file: IO[bytes]) -> None:
 def _write_polars(frame: Any, file: IO[bytes]) -> None:
     import polars as pl
 
-    plain = []
+    plain: list[pl.Expr] = []
     for name, kind in frame.collect_schema().items():
         if kind == pl.Duration:
             plain.append(pl.nth(len(plain)).dt.total_nanoseconds().truediv(1e9).alias(name))
