@@ -6,11 +6,12 @@
 
 from mecsim._core import RunError, ScenarioError, __version__
 from mecsim.answers import Answer, Plans
-from mecsim.commands import ScenarioWarning, bound, check, plan, run, size
+from mecsim.commands import bound, check, plan, run, size
 from mecsim.events import read_events
 from mecsim.figures import Figure
 from mecsim.policy import Policy
 from mecsim.results import Results, load
+from mecsim.warning import ScenarioWarning
 
 __all__ = [
     "Answer",

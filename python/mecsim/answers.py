@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import io
 import json
+import re
 from typing import TYPE_CHECKING, Any
 
-from mecsim.frames import Row, Sweep, require_pandas, to_frame
+from mecsim.frames import Row, Sweep, as_text, require_pandas, to_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,11 +45,14 @@ class Plans:
         return to_frame(rows, self._sweep.units)
 
     def __repr__(self) -> str:
-        return "\n".join(
-            f"{self._labels(plan)}: {len(plan['placement']):,} copies, "
-            f"expected hit ratio {plan['expected']['hit_ratio']:.1%}"
-            for plan in self._plans
-        )
+        lines = []
+        for plan in self._plans:
+            params = [f"{key}={as_text(value)}" for key, value in plan["params"].items()]
+            lines.append(
+                f"{', '.join([plan['policy'], *params])}: {len(plan['placement']):,} copies, "
+                f"expected hit ratio {plan['expected']['hit_ratio']:.1%}"
+            )
+        return "\n".join(lines)
 
     def _labels(self, plan: Row) -> Row:
         return {"policy": plan["policy"]} | self._sweep.columns(plan["params"])
@@ -96,4 +100,8 @@ class Answer:
         return frame
 
     def __repr__(self) -> str:
-        return self._table
+        # The table ends in a command line that knows nothing of the call's other arguments.
+        document = self.to_dict()
+        point = document["best"] or document["nearest_miss"]
+        call = f"mecsim.run(..., policies={point['policy']!r}, set=... | {point['params']!r})"
+        return re.sub(r"(?m)^  mecsim run .*", lambda _: f"  {call}", self._table)

@@ -6,7 +6,6 @@ import json
 import numbers
 import os
 import tempfile
-import warnings
 import weakref
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -20,6 +19,7 @@ from mecsim.policy import Policy
 from mecsim.results import Results, bounds_frame
 from mecsim.scenario import Changes, ScenarioLike
 from mecsim.tables import remove_folder
+from mecsim.warning import warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,11 +29,6 @@ Settings: TypeAlias = Mapping[str, Any] | None
 Sweeps: TypeAlias = Mapping[str, Iterable[Any]] | None
 
 _MOST_JOBS = 1024
-_MOST_WARNINGS = 20
-
-
-class ScenarioWarning(UserWarning):
-    """Something is allowed but probably not meant. The command line prints the same warning."""
 
 
 def run(
@@ -79,7 +74,7 @@ def run(
     trace_path = scratch.place(trace, "traces")
     report, traces = experiment.run(names or [], bool(bound), trace_path, sessions_path, command)
     results = Results(report, traces, sessions_path, scratch)
-    _warn(results.warnings)
+    warn(results.warnings)
     return results
 
 
@@ -115,7 +110,7 @@ def plan(
     names, own = _split(policies)
     changes = Changes(set, sweep, None, seed, _presets(names, own))
     plans = Plans(_checked(changes, scenario, own, None).plans())
-    _warn(
+    warn(
         f"{plan['policy']} stopped at its limit; its hit ratio is proven within "
         f"{plan['hit_ratio_gap']:.2g} of the best"
         for plan in plans.to_dict()["plans"]
@@ -143,7 +138,7 @@ def bound(
     require_pandas()
     experiment = _checked(Changes(set, sweep, replications, seed, None), scenario, [], jobs)
     bounds = json.loads(experiment.bounds(objective == "backhaul"))
-    _warn(dict.fromkeys(caveat for bound in bounds for caveat in bound["caveats"]))
+    warn(dict.fromkeys(caveat for bound in bounds for caveat in bound["caveats"]))
     return bounds_frame(bounds, Sweep([bound["params"] for bound in bounds]))
 
 
@@ -184,7 +179,7 @@ def size(
     table, document, tried, doubts = _core.size(
         native, requirements, _listed(survive), search == "local", _cores(jobs)
     )
-    _warn(doubts)
+    warn(doubts)
     return Answer(table, document, tried)
 
 
@@ -237,7 +232,7 @@ def _checked(
 ) -> NativeExperiment:
     added = [(policy._native(), policy.is_python) for policy in own]
     experiment = NativeExperiment(changes.apply(scenario), added, _cores(jobs))
-    _warn(experiment.warnings(), stacklevel=4)
+    warn(experiment.warnings(), stacklevel=4)
     return experiment
 
 
@@ -254,12 +249,3 @@ def _check_choice(name: str, value: str, first: str, second: str) -> None:
 
 def _listed(texts: str | Iterable[str]) -> list[str]:
     return [texts] if isinstance(texts, str) else list(texts)
-
-
-def _warn(messages: Iterable[str], stacklevel: int = 3) -> None:
-    """`stacklevel` leads to the line that called one of the public functions."""
-    shown = list(messages)
-    if len(shown) > _MOST_WARNINGS:
-        shown[_MOST_WARNINGS:] = [f"and {len(shown) - _MOST_WARNINGS:,} more"]
-    for message in shown:
-        warnings.warn(message, ScenarioWarning, stacklevel=stacklevel)

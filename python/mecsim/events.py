@@ -5,12 +5,13 @@ from __future__ import annotations
 import io
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mecsim._core import ScenarioError, decompress
 from mecsim.frames import Row, to_frame
+from mecsim.warning import warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,11 +25,24 @@ def read_events(path: str | os.PathLike[str], kind: str | None = None) -> pd.Dat
 
     `kind` keeps only the events of that name, such as "request" or "evict".
     """
-    _, events = open_trace(Path(path), kind)
-    return to_frame(events, {})
+    _, events = open_trace(Path(path))
+    return to_frame(of_kind(events, kind), {})
 
 
-def open_trace(path: Path, kind: str | None) -> tuple[Row, Iterator[Row]]:
+def of_kind(events: Iterable[Row], kind: str | None) -> list[Row]:
+    """Warns if there is none, since a misspelt kind looks like one that never happened."""
+    kinds = set()
+    kept = []
+    for event in events:
+        kinds.add(event["event"])
+        if kind in (None, event["event"]):
+            kept.append(event)
+    if kinds and not kept:
+        warn([f"no event is a `{kind}`; there are " + ", ".join(sorted(kinds))], stacklevel=4)
+    return kept
+
+
+def open_trace(path: Path) -> tuple[Row, Iterator[Row]]:
     """The `run` line, and the events after it, which are read when they are asked for."""
     lines = _lines(path)
     header = next(lines, {})
@@ -41,7 +55,7 @@ def open_trace(path: Path, kind: str | None) -> tuple[Row, Iterator[Row]]:
             f"{path}: this trace is in format {header['schema']}, and this mecsim reads up to "
             f"{_NEWEST_SCHEMA}\n  help: install a newer mecsim"
         )
-    return header, (event for event in lines if kind in (None, event["event"]))
+    return header, lines
 
 
 def _lines(path: Path) -> Iterator[Row]:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from mecsim._core import NativeReport, ScenarioError, estimate
-from mecsim.events import open_trace
+from mecsim.events import of_kind, open_trace
 from mecsim.figures import Figure, figures_among, notebook_html
 from mecsim.frames import Row, Sweep, require_pandas, to_frame
 
@@ -149,12 +149,13 @@ class Results:
             _known("policy", policy, [run["policy"] for run in self._runs])
 
         def rows(path: Path) -> Iterator[Row]:
-            run, events = open_trace(path, kind)
+            run, events = open_trace(path)
             if policy in (None, run["policy"]) and replication in (None, run["replication"]):
                 labels = self._labels(run)
                 yield from (labels | event for event in events)
 
-        return to_frame(itertools.chain.from_iterable(map(rows, self._traces)), self.units)
+        events = itertools.chain.from_iterable(map(rows, self._traces))
+        return to_frame(of_kind(events, kind), self.units)
 
     @functools.cached_property
     def figures(self) -> dict[str, Figure]:

@@ -127,7 +127,10 @@ def test_size(cli):
     assert answer.metrics["hit_ratio"] >= 0.22
     (storage,) = answer.to_pandas().query("best == 1")["network.storage"]
     assert answer.params == {"network.storage": f"{storage:g}%"}
-    assert mecsim.size("jccp", require="hit_ratio>=99%", **question).policy is None
+    assert f"policies='jccp', set=... | {answer.params}" in str(answer)
+    miss = mecsim.size("jccp", require="hit_ratio>=99%", **question)
+    assert miss.policy is None
+    assert "hit_ratio>=99%" in str(miss)
 
 
 @pytest.mark.parametrize(

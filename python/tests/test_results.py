@@ -100,6 +100,8 @@ def test_what_is_missing_is_explained(results):
     ]:
         with pytest.raises(mecsim.ScenarioError, match=message):
             ask()
+    with pytest.warns(mecsim.ScenarioWarning, match="no event is a `requests`.* request, store"):
+        assert results.events("requests", replication=1).empty
 
 
 def test_a_notebook_gets_the_table_and_the_figures(results):
