@@ -63,8 +63,8 @@ pub use model::{
     StationId, Stream, Time, Version, VideoId, Viewing, World,
 };
 pub use policy::{
-    Abr, Choice, Curator, Eviction, Expected, Keep, Keeping, Options, Placement, Plan, Planning,
-    Player, Policy, Scheduler, Store,
+    Abr, Agent, Asking, Choice, Curator, Eviction, Expected, Keep, Keeping, Options, Placement,
+    Plan, Planning, Player, Policy, Question, Reply, Scheduler, Store,
 };
 pub use report::{Batch, Report, in_one_unit};
 pub use scenario::Scenario;

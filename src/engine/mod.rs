@@ -24,7 +24,7 @@ use whole::WholeVideos;
 
 use crate::error::{Error, Result};
 use crate::model::{Request, Stream, Time, World};
-use crate::policy::{Choice, Keeping, Options, Policy};
+use crate::policy::{Choice, Keeping, Options, Policy, Question, Reply};
 use crate::random::Seed;
 use crate::state::State;
 use crate::workload::Workload;
@@ -40,6 +40,9 @@ pub enum Decision {
     Serve,
     /// Whether a home stores what it has delivered, and in place of what.
     Store,
+    /// Which version a player asks for next. Only after
+    /// [`stop_for_bitrates`](crate::Simulation::stop_for_bitrates).
+    Bitrate,
 }
 
 /// Why a driver has handed back control.
@@ -54,6 +57,8 @@ pub(crate) enum Halt {
 /// What a driver has paused at.
 #[derive(Clone, Copy)]
 enum Pending {
+    /// The request's version may still change.
+    Bitrate(Request),
     Serve(Request),
     Store(Stream),
 }
@@ -173,6 +178,52 @@ impl Engine {
         };
         self.has_ended = matches!(halt, Ok(Halt::End) | Err(_));
         halt
+    }
+
+    /// Makes players pause before each request, from their next on.
+    pub fn pause_for_bitrates(&mut self) {
+        if let Driver::Playback(driver) = &mut self.driver {
+            driver.pauses_for_bitrates = true;
+        }
+    }
+
+    /// The decision at hand.
+    pub fn question(&self) -> Option<Question<'_>> {
+        match (self.pending()?, &self.driver) {
+            (Pending::Serve(request), _) => Some(Question::Serve(self.edge().options(request))),
+            (Pending::Store(stream), _) => Some(Question::Store(stream, self.state())),
+            (Pending::Bitrate(_), Driver::Playback(driver)) => {
+                Some(Question::Bitrate(driver.asking()?, self.state()))
+            }
+            (Pending::Bitrate(_), Driver::WholeVideos(_)) => None,
+        }
+    }
+
+    /// Decides in the policy's place, unless `decide` gives `None`.
+    pub fn answer(
+        &mut self,
+        decide: impl for<'a> FnOnce(&Question<'a>) -> Result<Option<Reply<'a>>>,
+    ) -> Result<()> {
+        let question = self.question().ok_or_else(|| {
+            Error::bad_input("the simulation is not at a decision").help("call `advance` first")
+        })?;
+        let Some(answer) = decide(&question)? else { return Ok(()) };
+        match (answer, question) {
+            (Reply::Serve(choice), Question::Serve(options)) => {
+                let verdict = edge::Verdict::of(choice, options.request());
+                self.edge_mut().answer_serving(verdict);
+            }
+            (Reply::Store(keeping), Question::Store(..)) => self.edge_mut().answer_storing(keeping),
+            (Reply::Bitrate(version), Question::Bitrate(..)) => {
+                if let Driver::Playback(driver) = &mut self.driver {
+                    driver.answer_bitrate(version)?;
+                }
+            }
+            (Reply::Serve(_), _) => return Err(out_of_turn(Decision::Serve)),
+            (Reply::Store(_), _) => return Err(out_of_turn(Decision::Store)),
+            (Reply::Bitrate(_), _) => return Err(out_of_turn(Decision::Bitrate)),
+        }
+        Ok(())
     }
 
     /// Those of the request that waits to be served.

@@ -3,6 +3,7 @@
 use crate::engine::{Listener, Remark};
 use crate::metrics::{Collector, Follower};
 use crate::model::{Event, LinkId, Observer, Time, Traffic};
+use crate::policy::Agent;
 use crate::state::State;
 
 impl Listener for Collector {
@@ -51,5 +52,11 @@ pub(super) struct Observed<'a>(pub &'a mut dyn Observer);
 impl Listener for Observed<'_> {
     fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
         self.0.observe(time, event, state.world());
+    }
+}
+
+impl Listener for Box<dyn Agent> {
+    fn on_event(&mut self, time: Time, event: &Event<'_>, state: &State) {
+        self.observe(time, event, state.world());
     }
 }

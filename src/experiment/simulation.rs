@@ -9,7 +9,7 @@ use crate::engine::{Decision, Engine, Halt, Listener};
 use crate::error::{Error, Result};
 use crate::metrics::{Bill, Collector, Follower, Ruler};
 use crate::model::{Incident, Observer, Stream, Time, World};
-use crate::policy::{Choice, Keeping, Options, Policy};
+use crate::policy::{Agent, Choice, Keeping, Options, Policy, Question, Reply};
 use crate::scenario::{Params, Point};
 use crate::state::State;
 
@@ -34,6 +34,8 @@ use crate::state::State;
 /// [`Experiment::simulation`]: crate::Experiment::simulation
 pub struct Simulation {
     engine: Engine,
+    agent: Option<Box<dyn Agent>>,
+    stops_for_bitrates: bool,
     collector: Collector,
     follower: Option<Follower>,
     bill: Option<Bill>,
@@ -89,8 +91,15 @@ impl Simulation {
             Some(playback) => Collector::of_playback(&world, playback.transcode_speed),
             None => Collector::new(&world),
         };
+        let mut engine = Engine::new(&world, &point.workload, policy, seed, carry_on)?;
+        let agent = policy.build_agent(engine.state().world());
+        if agent.is_some() {
+            engine.pause_for_bitrates();
+        }
         Ok(Self {
-            engine: Engine::new(&world, &point.workload, policy, seed, carry_on)?,
+            engine,
+            agent,
+            stops_for_bitrates: false,
             collector: collector.over_time(&[&rulers, billed.as_slice()].concat()),
             bill,
             follower: Follower::new(&rulers, &incidents, &world, playback.is_some()),
@@ -133,13 +142,46 @@ impl Simulation {
     /// [`Decision::Store`]. Nor is what an outage has interrupted, or under playback a prefetch or a
     /// request that joins a fetch at its home.
     pub fn advance(&mut self) -> Result<Option<Decision>> {
+        self.advance_with(None)
+    }
+
+    /// As [`advance`](Self::advance), and shows `observer` every event on the way.
+    pub fn advance_observed(&mut self, observer: &mut dyn Observer) -> Result<Option<Decision>> {
+        self.advance_with(Some(&mut Observed(observer)))
+    }
+
+    fn advance_with(
+        &mut self,
+        mut audience: Option<&mut dyn Listener>,
+    ) -> Result<Option<Decision>> {
         loop {
-            match self.step(None, true)? {
+            let audience = audience.as_mut().map(|audience| &mut **audience as &mut dyn Listener);
+            match self.step(audience, true)? {
                 Halt::Batch => {}
+                Halt::Decision(Decision::Bitrate) if !self.stops_for_bitrates => {}
                 Halt::Decision(decision) => return Ok(Some(decision)),
                 Halt::End => return Ok(None),
             }
         }
+    }
+
+    /// From now on, also stops at each [`Decision::Bitrate`]. There are none without playback.
+    pub fn stop_for_bitrates(&mut self) {
+        self.stops_for_bitrates = true;
+        self.engine.pause_for_bitrates();
+    }
+
+    /// The decision at hand, of any kind.
+    pub fn question(&self) -> Option<Question<'_>> {
+        self.engine.question()
+    }
+
+    /// Answers the decision at hand, as an [`Agent`] would.
+    pub fn answer(
+        &mut self,
+        decide: impl for<'a> FnOnce(&Question<'a>) -> Result<Option<Reply<'a>>>,
+    ) -> Result<()> {
+        self.engine.answer(decide)
     }
 
     /// At a [`Decision::Serve`], the request and the options that fit.
@@ -220,6 +262,34 @@ impl Simulation {
 
     fn step(&mut self, audience: Option<&mut dyn Listener>, pauses: bool) -> Result<Halt> {
         self.failure.clone().map_or_else(|| self.canceller.check(), Err)?;
+        let halt = match self.agent.take() {
+            None => self.step_engine(audience, pauses),
+            Some(mut agent) => {
+                let halt = self.step_agent(&mut agent, audience);
+                self.agent = Some(agent);
+                halt
+            }
+        };
+        halt.inspect_err(|error| self.failure = Some(error.clone()))
+    }
+
+    /// Goes on to the next decision, and lets `agent` answer it.
+    fn step_agent(
+        &mut self,
+        agent: &mut Box<dyn Agent>,
+        audience: Option<&mut dyn Listener>,
+    ) -> Result<Halt> {
+        let halt = match audience {
+            None => self.step_engine(Some(agent), true)?,
+            Some(audience) => self.step_engine(Some(&mut Both(agent, audience)), true)?,
+        };
+        if let Halt::Decision(_) = halt {
+            self.engine.answer(|question| agent.answer(question))?;
+        }
+        Ok(halt)
+    }
+
+    fn step_engine(&mut self, audience: Option<&mut dyn Listener>, pauses: bool) -> Result<Halt> {
         // The engine is compiled for each kind of listener, so no audience means no cost.
         let mut advance = |audience: Option<&mut dyn Listener>| match audience {
             None => self.engine.advance(&mut self.collector, pauses),
@@ -230,7 +300,6 @@ impl Simulation {
             (Some(follower), None) => advance(Some(follower)),
             (Some(follower), Some(audience)) => advance(Some(&mut Both(follower, audience))),
         };
-        let halt = self.follower.as_ref().map_or(Ok(()), Follower::check).and(halt);
-        halt.inspect_err(|error| self.failure = Some(error.clone()))
+        self.follower.as_ref().map_or(Ok(()), Follower::check).and(halt)
     }
 }

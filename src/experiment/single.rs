@@ -7,6 +7,7 @@ use super::{Experiment, Job, Run, Simulation};
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::model::Observer;
+use crate::policy::Policy;
 use crate::text::{quoted, suggest};
 use crate::trace::{self, EventLog, Header};
 
@@ -20,6 +21,11 @@ impl Experiment {
         let point = self.point(0)?;
         let policy = &point.policies[self.position_of(policy)?];
         Simulation::new(&point, policy, replication, interrupt::check)
+    }
+
+    /// The policy of this name at the first point of the sweep, to make another from.
+    pub fn policy(&self, name: &str) -> Result<Policy> {
+        Ok(self.point(0)?.policies.swap_remove(self.position_of(name)?))
     }
 
     /// Does the first run of `policy` on this thread, and shows `observer` every event.

@@ -112,6 +112,11 @@ impl Catalog {
         (0..self.names.len()).map(VideoId::new)
     }
 
+    /// The video at this position from 0, if there is one.
+    pub fn video_at(&self, index: usize) -> Option<VideoId> {
+        (index < self.names.len()).then(|| VideoId::new(index))
+    }
+
     /// The versions that every video has, lowest first.
     pub fn versions(
         &self,

@@ -3,6 +3,7 @@
 //! A policy sees a read-only [`State`](crate::State) and returns a choice. The engine acts on it.
 
 pub(crate) mod abr;
+mod agent;
 mod curator;
 pub(crate) mod eviction;
 mod names;
@@ -20,6 +21,7 @@ use std::num::NonZeroU32;
 
 pub(crate) use abr::Estimator;
 pub use abr::{Abr, Player};
+pub use agent::{Agent, Asking, Question, Reply};
 pub use curator::{Curator, Keeping};
 pub(crate) use eviction::Evicting;
 pub use eviction::Eviction;
@@ -54,6 +56,7 @@ pub struct Policy {
     pub(crate) placement: Option<Part<Box<dyn Placement>>>,
     /// `None` leaves it to the scenario's `playback`.
     pub(crate) abr: Option<Part<Box<dyn Abr>>>,
+    pub(crate) agent: Option<Part<Box<dyn Agent>>>,
 }
 
 impl Policy {
@@ -132,6 +135,29 @@ impl Policy {
     ) -> Self {
         let part = Part::custom(move |setup| Box::new(build(setup.world)) as Box<dyn Abr>);
         Self { abr: Some(part), ..self }
+    }
+
+    /// Lets your own agent overrule the other parts, an earlier agent included. `build` is called once
+    /// for each run.
+    #[must_use]
+    pub fn agent<A: Agent + 'static>(
+        self,
+        build: impl Fn(&World) -> A + Send + Sync + 'static,
+    ) -> Self {
+        let earlier = self.agent.clone();
+        let part = Part::custom(move |setup| -> Box<dyn Agent> {
+            match &earlier {
+                Some(earlier) => {
+                    Box::new(agent::Stacked((earlier.build)(setup), build(setup.world)))
+                }
+                None => Box::new(build(setup.world)),
+            }
+        });
+        Self { agent: Some(part), ..self }
+    }
+
+    pub(crate) fn build_agent(&self, world: &World) -> Option<Box<dyn Agent>> {
+        self.agent.as_ref().map(|agent| (agent.build)(&self.setup(world)))
     }
 
     pub(crate) fn build_abr(&self, world: &World) -> Result<Box<dyn Abr>> {

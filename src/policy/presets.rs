@@ -98,6 +98,7 @@ pub(crate) fn find(name: &str) -> Result<Policy> {
         name: name.to_owned(),
         settings: preset.settings,
         abr: None,
+        agent: None,
         scheduler: Part::find("scheduler", SCHEDULERS, preset.scheduler)?,
         eviction: Part::find("eviction", EVICTIONS, preset.eviction)?,
         placement: preset

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::keys::SCENARIO;
+use super::keys::{ONE_POLICY, SCENARIO};
 use super::node::{Node, Value};
 use super::shape::Shape;
 use crate::error::{Error, Result};
@@ -26,6 +26,11 @@ pub(super) struct Field<'a> {
 impl<'a> Field<'a> {
     pub fn root(node: &'a Node) -> Self {
         Self { node, key: String::new(), shape: SCENARIO }
+    }
+
+    /// A policy that stands alone.
+    pub fn policy(node: &'a Node) -> Self {
+        Self { node, key: String::new(), shape: ONE_POLICY }
     }
 
     pub fn child<'b>(&self, name: &str, node: &'b Node) -> Field<'b> {

@@ -14,6 +14,7 @@ use crate::policy::scheduler::SCHEDULERS;
 use crate::policy::{Keep, Store, presets};
 
 pub(super) const SCENARIO: Shape = Map(TOP);
+pub(super) const ONE_POLICY: Shape = Map(POLICY);
 
 #[rustfmt::skip]
 const TOP: &[Key] = &[

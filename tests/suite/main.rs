@@ -1,5 +1,6 @@
 //! The integration tests. They are one crate, so that they link once.
 
+mod agents;
 mod arbitrary;
 mod architecture;
 mod bad_input;

@@ -37,6 +37,7 @@ pub(super) struct Players {
     pub now: Time,
     /// Where the run has paused, and the slot of the viewer or the fetch that goes on from there.
     pub pending: Option<(Pending, u32)>,
+    pub pauses_for_bitrates: bool,
     playback: Arc<Playback>,
     segments: Arc<Segments>,
     policy: Policy,
@@ -77,6 +78,7 @@ impl Players {
             edge,
             now: Time::ZERO,
             pending: None,
+            pauses_for_bitrates: false,
             segments: segments.ok_or_else(|| Error::failed("the videos are not cut"))?,
             policy: policy.clone(),
             seed,
@@ -102,6 +104,13 @@ impl Players {
         listener: &mut impl Listener,
         pauses: bool,
     ) -> Result<Halt> {
+        if pauses && let Some((Pending::Bitrate(request), viewer)) = self.pending {
+            let pending = Pending::Serve(request);
+            self.pending = Some((pending, viewer));
+            if let Some(decision) = self.decision(&pending) {
+                return Ok(Halt::Decision(decision));
+            }
+        }
         let mut steps = 0;
         while steps < BATCH {
             self.resume(listener)?;
@@ -167,6 +176,7 @@ impl Players {
     /// What a caller may decide here, if anything.
     fn decision(&self, pending: &Pending) -> Option<Decision> {
         match pending {
+            Pending::Bitrate(_) => Some(Decision::Bitrate),
             Pending::Serve(request) => {
                 self.joinable_at_home(request).is_none().then_some(Decision::Serve)
             }
@@ -180,7 +190,9 @@ impl Players {
     #[inline(never)]
     fn resume(&mut self, listener: &mut impl Listener) -> Result<()> {
         match self.pending.take() {
-            Some((Pending::Serve(request), viewer)) => self.serve(viewer, request, listener),
+            Some((Pending::Serve(request) | Pending::Bitrate(request), viewer)) => {
+                self.serve(viewer, request, listener);
+            }
             Some((Pending::Store(stream), fetch)) => self.commit(fetch, &stream, listener)?,
             None => {}
         }

@@ -6,8 +6,10 @@ use super::timers::Owner;
 use super::viewer::{Open, Step, Viewer};
 use crate::engine::{Listener, Pending};
 use crate::error::{Error, Result};
-use crate::model::{Departure, Download, Event, LinkId, Request, Segment, Session, Time, Traffic};
-use crate::policy::Player;
+use crate::model::{
+    Departure, Download, Event, LinkId, Request, Segment, Session, Time, Traffic, Version,
+};
+use crate::policy::{Asking, Player};
 
 impl Players {
     pub(super) fn begin_session(
@@ -40,7 +42,10 @@ impl Players {
                 return self.ask(slot);
             }
             Some((_, Step::Send)) => self.send(slot, listener),
-            Some((_, Step::Arrive)) => self.arrive(slot, listener),
+            Some((_, Step::Arrive)) => {
+                self.arrive(slot, listener);
+                return self.viewers[slot as usize].abr.check();
+            }
             None => self.arm(slot),
         }
         Ok(())
@@ -79,10 +84,7 @@ impl Players {
         });
         viewer.abr.check()?;
         if version.index() >= self.segments.videos.version_count {
-            let id = session.id;
-            return Err(Error::failed(format!(
-                "in session {id}, the rule chose a version of another catalog"
-            )));
+            return Err(foreign_version(session.id));
         }
         self.requests += 1;
         let request = Request {
@@ -94,7 +96,38 @@ impl Players {
             version,
             counted: session.counted,
         };
-        self.pending = Some((Pending::Serve(request), slot));
+        let pending = match self.pauses_for_bitrates {
+            true => Pending::Bitrate(request),
+            false => Pending::Serve(request),
+        };
+        self.pending = Some((pending, slot));
+        Ok(())
+    }
+
+    /// The player at whose choice of a version the run has paused.
+    pub fn asking(&self) -> Option<Asking<'_>> {
+        let Some((Pending::Bitrate(request), slot)) = &self.pending else { return None };
+        let viewer = &self.viewers[*slot as usize];
+        let player = Player {
+            segments: &self.segments,
+            next: Segment { video: viewer.session.video, index: viewer.next_segment },
+            estimator: &viewer.estimator,
+            buffered: viewer.empty_at - self.now,
+            capacity: self.playback.usable_buffer(),
+            last_version: viewer.last_version,
+            workload_version: viewer.session.version,
+        };
+        Some(Asking { session: viewer.session.id, request, player })
+    }
+
+    /// Overrules that player's rule.
+    pub fn answer_bitrate(&mut self, version: Version) -> Result<()> {
+        if let Some((Pending::Bitrate(request), slot)) = &mut self.pending {
+            if version.index() >= self.segments.videos.version_count {
+                return Err(foreign_version(self.viewers[*slot as usize].session.id));
+            }
+            request.version = version;
+        }
         Ok(())
     }
 
@@ -225,4 +258,9 @@ impl Players {
         };
         listener.on_event(self.now, &Event::Leave(departure), &self.edge.state);
     }
+}
+
+#[cold]
+fn foreign_version(session: u64) -> Error {
+    Error::failed(format!("in session {session}, the rule chose a version of another catalog"))
 }

@@ -102,7 +102,7 @@ impl WholeVideos {
         let stream = match self.pending.take() {
             None => return Ok(None),
             Some(Pending::Store(stream)) => stream,
-            Some(Pending::Serve(request)) => {
+            Some(Pending::Serve(request) | Pending::Bitrate(request)) => {
                 let mut stream = self.edge.state.world().stream(request, request.video);
                 self.serve(&mut stream, listener);
                 let is_served = stream.delivery.outcome != Outcome::Rejected;

@@ -36,7 +36,7 @@ pub trait Abr {
     /// A segment arrived at `time`. For a rule with estimates of its own.
     fn arrived(&mut self, _time: Time, _download: &Download<'_>) {}
 
-    /// An error fails the run. It is asked after each choice.
+    /// An error fails the run. It is asked after each choice and each arrival.
     fn check(&mut self) -> Result<()> {
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Resolves `policies`.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Setting, saved_plan};
@@ -12,6 +13,9 @@ use crate::policy::placement::{PLACEMENTS, Placement, of_segments};
 use crate::policy::scheduler::SCHEDULERS;
 use crate::policy::{Keep, Part, Policy, Settings, Setup, Store, Traits, presets};
 use crate::scenario::field::Field;
+use crate::scenario::keys::ONE_POLICY;
+use crate::scenario::node::Document;
+use crate::scenario::yaml;
 use crate::text::quoted;
 use crate::workload::Workload;
 
@@ -27,8 +31,11 @@ pub(super) fn resolve(
     };
     let mut names = NameTable::default();
     list.list(&limits::POLICIES, |item| {
-        let policy =
-            if item.is_map() { mix(&item, setting, warnings)? } else { item.parse(presets::find)? };
+        let policy = if item.is_map() {
+            mix(&item, Some(setting), warnings)?
+        } else {
+            item.parse(presets::find)?
+        };
         if !names.insert(&policy.name) {
             return Err(item.refuse(
                 format!("there are two policies named {}", quoted(&policy.name)),
@@ -96,7 +103,33 @@ fn unread_keys<'a>(item: &'a Field<'_>, policy: &'a Policy) -> impl Iterator<Ite
     )
 }
 
-fn mix(field: &Field<'_>, setting: &Setting<'_>, warnings: &mut Vec<String>) -> Result<Policy> {
+impl Policy {
+    /// Parses one item of a scenario's `policies`. Only a scenario can name a saved plan.
+    ///
+    /// ```
+    /// let policy = mecsim::Policy::from_yaml("{name: mine, like: jccp, eviction: sieve}")?;
+    /// assert_eq!(policy.name(), "mine");
+    /// # Ok::<(), mecsim::Error>(())
+    /// ```
+    pub fn from_yaml(text: &str) -> Result<Self> {
+        let label = "policy".to_owned();
+        let base = PathBuf::new();
+        let node = yaml::parse(Document { label, text: text.to_owned(), base, has_lines: false })?;
+        let field = Field::policy(&node);
+        if !field.is_map() {
+            return field.parse(presets::find);
+        }
+        ONE_POLICY.check(&field)?;
+        mix(&field, None, &mut Vec::new())
+    }
+}
+
+/// `setting` is `None` outside a scenario.
+fn mix(
+    field: &Field<'_>,
+    setting: Option<&Setting<'_>>,
+    warnings: &mut Vec<String>,
+) -> Result<Policy> {
     field.optional("name", Field::name)?;
     let name = field.node.item_name().ok_or_else(|| {
         field.refuse(
@@ -147,10 +180,16 @@ fn mix(field: &Field<'_>, setting: &Setting<'_>, warnings: &mut Vec<String>) -> 
 fn placement(
     field: &Field<'_>,
     policy: &str,
-    setting: &Setting<'_>,
+    setting: Option<&Setting<'_>>,
     warnings: &mut Vec<String>,
 ) -> Result<Option<Part<Box<dyn Placement>>>> {
     if field.is_map() {
+        let setting = setting.ok_or_else(|| {
+            field.refuse(
+                "a saved plan needs the catalog and the network",
+                "list this policy under the scenario's `policies`",
+            )
+        })?;
         if setting.playback.is_some() {
             // Each row may stand for many segments, so this comes before they are added up.
             let versions = setting.catalog.version_count * setting.network.servers.len();
