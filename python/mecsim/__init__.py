@@ -4,24 +4,63 @@
 >>> results.means("hit_ratio")
 """
 
-from mecsim._core import RunError, ScenarioError, __version__
+from mecsim._core import (
+    CachedCopy,
+    Choice,
+    Delivery,
+    Download,
+    Keeping,
+    Options,
+    Plan,
+    Planning,
+    Player,
+    Request,
+    RunError,
+    ScenarioError,
+    State,
+    Stream,
+    World,
+    __version__,
+)
 from mecsim.answers import Answer, Plans
 from mecsim.commands import bound, check, plan, run, size
 from mecsim.events import read_events
 from mecsim.figures import Figure
+from mecsim.parts import Abr, Curator, Eviction, Placement, Scheduler
 from mecsim.policy import Policy
+from mecsim.registration import register_environments
 from mecsim.results import Results, load
+from mecsim.simulation import Simulation
 from mecsim.warning import ScenarioWarning
 
 __all__ = [
+    "Abr",
     "Answer",
+    "CachedCopy",
+    "Choice",
+    "Curator",
+    "Delivery",
+    "Download",
+    "Eviction",
     "Figure",
+    "Keeping",
+    "Options",
+    "Placement",
+    "Plan",
+    "Planning",
     "Plans",
+    "Player",
     "Policy",
+    "Request",
     "Results",
     "RunError",
     "ScenarioError",
     "ScenarioWarning",
+    "Scheduler",
+    "Simulation",
+    "State",
+    "Stream",
+    "World",
     "__version__",
     "bound",
     "check",
@@ -31,3 +70,5 @@ __all__ = [
     "run",
     "size",
 ]
+
+register_environments()

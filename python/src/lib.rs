@@ -1,6 +1,7 @@
 //! `mecsim._core`, the extension module under the Python package. What users call is in
 //! `python/mecsim`.
 
+mod env;
 mod error;
 mod experiment;
 mod interrupt;
@@ -8,7 +9,9 @@ mod parts;
 mod policy;
 mod report;
 mod scenario;
+mod simulation;
 mod sizing;
+mod views;
 
 use pyo3::prelude::*;
 
@@ -28,5 +31,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     report::register(module)?;
     module.add_function(wrap_pyfunction!(sizing::size, module)?)?;
     module.add_class::<scenario::NativeScenario>()?;
-    Ok(())
+    module.add_class::<simulation::NativeSetup>()?;
+    module.add_class::<simulation::NativeSimulation>()?;
+    module.add_class::<env::NativeTask>()?;
+    module.add_class::<env::NativeEpisode>()?;
+    views::register(module)
 }
