@@ -8,6 +8,8 @@ use crate::interrupt::detached;
 use crate::scenario::NativeScenario;
 
 /// The answer as the command line prints it, as JSON and as CSV, and its warnings.
+type Printed = (String, Vec<u8>, Vec<u8>, Vec<String>);
+
 #[pyfunction]
 pub fn size(
     py: Python<'_>,
@@ -16,7 +18,7 @@ pub fn size(
     survive: Vec<String>,
     is_local: bool,
     jobs: Option<usize>,
-) -> PyResult<(String, Vec<u8>, Vec<u8>, Vec<String>)> {
+) -> PyResult<Printed> {
     let mut sizing = jobs.into_iter().fold(Sizing::new(&scenario.0).local(is_local), Sizing::jobs);
     for requirement in &require {
         sizing = sizing.require(requirement).map_err(raise)?;
