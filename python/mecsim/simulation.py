@@ -2,7 +2,6 @@
 
 import numbers
 import threading
-import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, TypeAlias
 
@@ -20,7 +19,7 @@ from mecsim._core import (
 )
 from mecsim.policy import Policy
 from mecsim.scenario import ScenarioLike, build_scenario
-from mecsim.warning import ScenarioWarning
+from mecsim.warning import warn
 
 Decision: TypeAlias = Literal["serve", "store", "bitrate"]
 
@@ -154,8 +153,7 @@ def prepare(
             f"policy: {policy!r} is neither a name nor a Policy\n"
             '  help: make one of your parts, like `mecsim.Policy("mine", eviction=Mine)`'
         )
-    for message in setup.warnings:
-        warnings.warn(message, ScenarioWarning, stacklevel=3)
+    warn(setup.warnings, stacklevel=4)
     return setup
 
 
