@@ -33,9 +33,11 @@ impl Verdict {
         let is_same =
             |key: &str| other.is_some_and(|other| other.params.0[key] == self.params.0[key]);
         let values = self.params.texts().filter(|(key, _)| !is_same(key));
-        match listed(values.map(|(key, value)| format!("{key}={value}"))) {
-            values if values.is_empty() => self.whole.policy.clone(),
-            values => format!("{} with {values}", self.whole.policy),
+        let values: Vec<String> = values.map(|(key, value)| format!("{key}={value}")).collect();
+        match values.len() {
+            0 => self.whole.policy.clone(),
+            1..=3 => format!("{} with {}", self.whole.policy, listed(values)),
+            _ => format!("{} with the values below", self.whole.policy),
         }
     }
 

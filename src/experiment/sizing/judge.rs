@@ -37,7 +37,9 @@ impl Verdict {
 
     /// Of two, the better has the lesser: nearer to meeting all, then cheaper, then earlier.
     pub(super) fn rank(&self) -> impl PartialOrd + use<> {
-        (!self.is_complete, self.shortfall, self.cost, self.whole.candidate)
+        // One that has come as far as the outages is nearer than any that has not.
+        let fails_whole = self.shortfall > 0.0 && self.outage.is_none();
+        (!self.is_complete, fails_whole, self.shortfall, self.cost, self.whole.candidate)
     }
 }
 

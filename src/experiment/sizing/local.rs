@@ -1,8 +1,8 @@
 //! A search for grids too large to run, which proves nothing.
 //!
-//! Each policy starts at the best point of the diagonal, where all keys are equally generous. It then
-//! moves one key at a time, by the step that saves most for the margin that it uses up. The best policy
-//! goes on to trade a step up in one key for steps down in others. That takes some keys² × values runs.
+//! It starts at the best point of the diagonal, where all keys are equally generous, and moves one key
+//! at a time, first by the steps that save most for the margin that they use up. When no step helps,
+//! it tries the other policies there, and trades a step up in one key for steps down in another.
 
 use super::Verdict;
 use super::judge::{Judge, could_match};
@@ -42,15 +42,13 @@ struct Search<'j, 'a> {
 
 pub(super) fn search(judge: &mut Judge<'_>) -> Result<()> {
     let mut search = Search { axes: axes(judge)?, judge };
-    let mut ends = Vec::new();
-    for policy in 0..search.judge.trials.site(0)?.outline.policies.len() {
-        if let Some(start) = search.start(policy)? {
-            ends.push(search.descend(start)?);
-        }
-    }
-    let Some(mut best) = best_of(ends) else { return Ok(()) };
-    while let Some(better) = search.trade(&best)? {
-        best = search.descend(better)?;
+    let mut next = search.start()?;
+    while let Some(start) = next {
+        let end = search.descend(start)?;
+        next = match search.switch_policy(&end)? {
+            None => search.trade(&end)?,
+            better => better,
+        };
     }
     Ok(())
 }
@@ -94,14 +92,19 @@ impl Search<'_, '_> {
     }
 
     /// Those of `points` that are better than `than`.
-    fn improvements(&mut self, points: Vec<usize>, than: &Verdict) -> Result<Vec<Verdict>> {
+    fn improvements(
+        &mut self,
+        points: Vec<usize>,
+        policy: usize,
+        than: &Verdict,
+    ) -> Result<Vec<Verdict>> {
         let ceiling = if than.meets() { than.cost } else { f64::INFINITY };
-        let mut verdicts = self.try_all(points, than.whole.candidate.policy, ceiling)?;
+        let mut verdicts = self.try_all(points, policy, ceiling)?;
         verdicts.retain(|verdict| verdict.rank() < than.rank());
         Ok(verdicts)
     }
 
-    fn start(&mut self, policy: usize) -> Result<Option<Verdict>> {
+    fn start(&mut self) -> Result<Option<Verdict>> {
         const MOST_LEVELS: usize = 9;
         let longest = self.axes.iter().map(|axis| axis.by_cost.len()).max().unwrap_or(1);
         let top = longest.clamp(2, MOST_LEVELS) - 1;
@@ -110,8 +113,12 @@ impl Search<'_, '_> {
                 |axis: &Axis| axis.by_cost[(level * (axis.by_cost.len() - 1)).div_ceil(top)];
             self.axes.iter().map(|axis| position(axis) * axis.stride).sum()
         };
-        let diagonal = (0..=top).map(at).collect();
-        Ok(best_of(self.try_all(diagonal, policy, f64::INFINITY)?))
+        let diagonal: Vec<usize> = (0..=top).map(at).collect();
+        let mut verdicts = Vec::new();
+        for policy in 0..self.judge.trials.site(0)?.outline.policies.len() {
+            verdicts.extend(self.try_all(diagonal.clone(), policy, self.judge.least_cost())?);
+        }
+        Ok(best_of(verdicts))
     }
 
     fn neighbours(&self, point: usize, steps: &[isize]) -> Vec<usize> {
@@ -123,29 +130,70 @@ impl Search<'_, '_> {
     /// Moves one key at a time for as long as that helps.
     fn descend(&mut self, mut here: Verdict) -> Result<Verdict> {
         loop {
-            let neighbours = self.neighbours(here.whole.candidate.point, &[-1, 1]);
-            let better = self.improvements(neighbours, &here)?;
-            let gain = |next: &Verdict| {
-                let used = (here.least_margin - next.least_margin).max(0.0);
-                (here.cost - next.cost) / (used + LEAST_MARGIN_USED)
+            let Candidate { point: from, policy } = here.whole.candidate;
+            let mut steps = self.improvements(self.neighbours(from, &[-1, 1]), policy, &here)?;
+            if steps.is_empty() {
+                return Ok(here);
+            }
+            let gain = |next: &Verdict| match here.meets() {
+                true => {
+                    let used = (here.least_margin - next.least_margin).max(0.0);
+                    (here.cost - next.cost) / (used + LEAST_MARGIN_USED)
+                }
+                false => next.least_margin,
             };
-            let next = match here.meets() {
-                true => better.into_iter().max_by(|a, b| gain(a).total_cmp(&gain(b))),
-                false => best_of(better),
-            };
-            let Some(next) = next else { return Ok(here) };
-            here = next;
+            steps.sort_by(|a, b| gain(b).total_cmp(&gain(a)));
+            // A step that helped alone likely still does, and one run shows it.
+            for to in steps.iter().map(|step| step.whole.candidate.point) {
+                let point = here.whole.candidate.point;
+                let axis = self.axes.iter().find(|axis| axis.position(to) != axis.position(from));
+                if axis.is_some_and(|axis| axis.position(point) == axis.position(from)) {
+                    here = self
+                        .improvements(vec![point + to - from], policy, &here)?
+                        .pop()
+                        .unwrap_or(here);
+                }
+            }
         }
     }
 
-    /// A better point with one key up and another down, by one step each or else by up to two.
+    /// A better policy at this point or a step from it.
+    fn switch_policy(&mut self, here: &Verdict) -> Result<Option<Verdict>> {
+        let Candidate { point, policy: own } = here.whole.candidate;
+        let mut better = Vec::new();
+        for policy in 0..self.judge.trials.site(point)?.outline.policies.len() {
+            if policy != own {
+                let Some(there) = self.try_all(vec![point], policy, here.cost)?.pop() else {
+                    continue;
+                };
+                // One that fails here would need more of something, which seldom costs less.
+                if there.shortfall <= here.shortfall {
+                    better.extend(self.improvements(
+                        self.neighbours(point, &[0, -1]),
+                        policy,
+                        here,
+                    )?);
+                }
+            }
+        }
+        Ok(best_of(better))
+    }
+
+    /// The first that is better, with one key up and another down for less fixed cost.
     fn trade(&mut self, here: &Verdict) -> Result<Option<Verdict>> {
-        let point = here.whole.candidate.point;
-        for (up, down) in [(&[1][..], &[-1][..]), (&[0, 1, 2], &[-1, -2])] {
-            let raised = self.neighbours(point, up);
-            let traded = raised.into_iter().flat_map(|raised| self.neighbours(raised, down));
-            if let Some(better) = best_of(self.improvements(traded.collect(), here)?) {
-                return Ok(Some(better));
+        let Candidate { point, policy } = here.whole.candidate;
+        let fixed_cost = self.judge.trials.site(point)?.fixed_cost;
+        for (up, down) in [(1, -1), (1, -2), (2, -1)] {
+            for raised in self.neighbours(point, &[up]) {
+                let mut traded = Vec::new();
+                for other in self.neighbours(raised, &[down]) {
+                    traded.extend(
+                        (self.judge.trials.site(other)?.fixed_cost <= fixed_cost).then_some(other),
+                    );
+                }
+                if let Some(better) = best_of(self.improvements(traded, policy, here)?) {
+                    return Ok(Some(better));
+                }
             }
         }
         Ok(None)

@@ -184,7 +184,11 @@ impl Requirement {
     /// `value` of the metric, in the user's unit.
     pub fn show(&self, value: f64) -> String {
         let space = if matches!(&*self.unit, "" | "%") { "" } else { " " };
-        format!("{}{space}{}", rounded(value / self.scale, 4), self.unit)
+        // What is far below the limit needs no more decimals than the limit has.
+        let zeros = (self.limit / value).abs().log10().clamp(0.0, 9.0) as i32;
+        let number =
+            if zeros < 4 { rounded(value / self.scale, 4 - zeros) } else { "0".to_owned() };
+        format!("{number}{space}{}", self.unit)
     }
 }
 

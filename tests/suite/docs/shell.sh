@@ -7,7 +7,7 @@ set -eo pipefail
 mecsim() {
     case $PACE:$1 in
         brief:run | brief:bound) "$MECSIM" "$@" --set replications=1 ;;
-        slow:run | slow:bound | slow:plan) parse "$@" && check "${@:2}" ;;
+        slow:run | slow:size | slow:bound | slow:plan) parse "$@" && check "${@:2}" ;;
         slow:new | slow:check | brief:* | full:*) "$MECSIM" "$@" ;;
         slow:*) parse "$@" ;;
     esac
@@ -23,6 +23,7 @@ check() {
         case $1 in
             --bound) ;;
             --out | --trace | --format | --jobs | --shard | --objective | --export) shift ;;
+            --require | --survive | --search) shift ;;
             *) kept+=("$1") ;;
         esac
         shift
