@@ -136,3 +136,24 @@ fn a_folder_of_playback_is_reported_and_resumed() {
     let resumed = sandbox.mecsim(&["run", "playback.yaml", "--out=playback"]);
     assert_eq!(resumed.status, Some(0), "{}", resumed.stderr);
 }
+
+#[test]
+fn a_folder_with_intervals_events_and_costs_is_reported_and_resumed() {
+    let sandbox = with_samples();
+    let before = saved(&sandbox, "peaks/results.json");
+    assert_eq!(sandbox.json(&["report", "peaks"]), before);
+    assert_mentions(&sandbox.stdout(&["report", "peaks"]), &["worst interval", "EUR", "wipe"]);
+    assert_keeps_fields(&sandbox.json(&["run", "peaks.yaml"]), &before);
+    assert_eq!(sandbox.json(&["run", "peaks.yaml", "--out=peaks"]), before);
+}
+
+#[test]
+fn a_folder_of_a_search_is_resumed() {
+    let sandbox = with_samples();
+    let before = saved(&sandbox, "sizing/answer.json");
+    let trials = sandbox.read("sizing/trials.jsonl");
+    let question = ["--sweep=network.storage=20%..60%:20%", "--require=hit_ratio>=70% per 5 min"];
+    let answer = sandbox.json(&[&["size", "peaks.yaml", "--out=sizing"], &question[..]].concat());
+    assert_keeps_fields(&answer, &before);
+    assert_eq!(sandbox.read("sizing/trials.jsonl"), trials, "a trial was run again");
+}
