@@ -318,8 +318,7 @@ const POLICY: &[Key] = &[
 pub(super) fn home_of(name: &str) -> Option<String> {
     let has = |keys: &[Key]| keys.iter().any(|key| key.name == name);
     let mut sections = TOP.iter().filter(|section| matches!(section.shape, Map(keys) if has(keys)));
-    match (sections.next(), sections.next()) {
-        (Some(section), None) => Some(format!("{}.{name}", section.name)),
-        _ => None,
-    }
+    let section = sections.next()?;
+    // A price is named after what it is for, and is seldom what was meant.
+    sections.all(|other| other.name == "prices").then(|| format!("{}.{name}", section.name))
 }

@@ -23,6 +23,8 @@ use page::{Block, Page, root};
 /// What the pages take the reader to have, beside the files in the folders of `docs`.
 const STAND_INS: &[(&str, &str)] = &[
     ("cdn.log.gz", "0 1 500\n40 2 700\n"),
+    ("access.log.gz", "192.0.2.1 - - [01/Mar/2024:12:00:05 +0100] \"GET /a HTTP/1.1\" 200 512\n"),
+    ("edge.jsonl", r#"{"at": 0, "request": {"path": "/a"}, "response": {"bytes": 512}}"#),
     ("plan.csv", "server,video,version\n1,1,4\n"),
     (
         "Abilene.graphml",
