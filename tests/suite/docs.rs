@@ -108,7 +108,11 @@ impl Desk {
     fn check(&self, fragment: &str) -> Result<(), String> {
         let has = |key| fragment.lines().any(|line| line.starts_with(&format!("{key}:")));
         let missing = SECTIONS.iter().filter(|(key, _)| !has(key));
-        let rest: String = missing.map(|(key, value)| format!("{key}: {value}\n")).collect();
+        let mut rest: String = missing.map(|(key, value)| format!("{key}: {value}\n")).collect();
+        if fragment.contains("trace:") {
+            // A trace names its own videos.
+            rest = rest.replace("videos: 20, ", "");
+        }
         self.0.write("block.yaml", format!("{fragment}{rest}"));
         self.shell("mecsim check block.yaml", "full").map(drop)
     }
