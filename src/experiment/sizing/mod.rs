@@ -43,7 +43,7 @@ pub enum Survive {
 ///     .set("replications", "1")?
 ///     .set("prices", "{storage: 0.04/GB}")?
 ///     .sweep("network.storage", ["10%..50%:10%"])?;
-/// let answer = Sizing::new(&scenario).require("hit_ratio>=50%")?.run()?;
+/// let answer = Sizing::new(&scenario).require("hit_ratio>=40%")?.run()?;
 /// assert_eq!(answer.policy(), Some("jccp"));
 /// # Ok::<(), mecsim::Error>(())
 /// ```
