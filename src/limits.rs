@@ -89,8 +89,6 @@ pub(crate) const POLICIES: Limit = Limit { most: 1_000, of: "policies" };
 pub(crate) const USES_KEPT: Limit = Limit { most: 1_000, of: "uses to remember" };
 pub(crate) const FORESEEN_REQUESTS: Limit =
     Limit { most: 1_000_000_000, of: "requests for `belady` to look ahead over" };
-pub(crate) const COUNTED_PAIRS: Limit =
-    Limit { most: 100_000_000, of: "videos × servers for `priced` to keep counts of" };
 pub(crate) const NAME_BYTES: Limit = Limit { most: 200, of: "bytes in a name" };
 pub(crate) const CORES: Limit = Limit { most: 100_000, of: "cores for one version" };
 pub(crate) const ARRIVAL_RATE: Limit =

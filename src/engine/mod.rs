@@ -96,11 +96,6 @@ impl Engine {
         let mut setup = policy.setup(&played);
         let driver = if let Some(playback) = &workload.playback {
             policy.check_playable()?;
-            if policy.eviction_traits().counts_demand {
-                // How many segments a live channel comes to is known only now.
-                let servers = world.network().servers.len();
-                crate::limits::COUNTED_PAIRS.check(played.catalog().videos().len() * servers)?;
-            }
             Driver::Playback(Box::new(Players::new(&setup, policy, Arc::clone(playback), seed)?))
         } else {
             if policy.looks_ahead() {

@@ -16,9 +16,9 @@ use crate::policy::Policy;
 /// The revision of whatever a folder does not list.
 const FIRST: u32 = 1;
 
-/// Schedulers, evictions and placements by name. Raise a number with any change to that one's
+/// Presets, schedulers, evictions and placements by name. Raise a number with any change to that one's
 /// results, and the saved runs of every policy that has it as a part are done again.
-const ALGORITHMS: [(&str, u32); 1] = [("priced", 1)];
+const ALGORITHMS: [(&str, u32); 1] = [("priced", 2)];
 
 /// The readers of input files. Raise the number when one reads a file that it accepted before in
 /// another way. Most files still mean the same, so saved runs are checked rather than done again.
@@ -163,7 +163,8 @@ impl Run {
 
 fn has_part(policy: &Policy, name: &str) -> bool {
     let parts = policy.parts();
-    [Some(parts.scheduler), parts.eviction, parts.placement].iter().flatten().any(|it| it == name)
+    let algorithms = [Some(parts.scheduler), parts.eviction, parts.placement];
+    policy.preset == name || algorithms.iter().flatten().any(|it| it == name)
 }
 
 fn is_hash(text: &str) -> bool {

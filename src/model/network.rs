@@ -236,6 +236,16 @@ impl Network {
         source.map_or(self.origin_route(home), |source| self.route(home, source)).leg(bytes)
     }
 
+    /// The links from `home` to `source`, or else to the origin.
+    #[inline]
+    pub(crate) fn path(
+        &self,
+        home: ServerId,
+        source: Option<ServerId>,
+    ) -> impl Iterator<Item = LinkId> {
+        self.routes.path(home, source)
+    }
+
     /// The backhaul links of `delivery`, from its home outwards.
     #[inline]
     pub(crate) fn links_of(

@@ -50,6 +50,8 @@ use crate::model::{ServerId, World};
 #[derive(Clone)]
 pub struct Policy {
     pub(crate) name: String,
+    /// The one that it started from.
+    pub(crate) preset: &'static str,
     pub(crate) settings: Settings,
     pub(crate) scheduler: Part<Scheduling>,
     pub(crate) eviction: Part<Evicting>,

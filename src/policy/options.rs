@@ -151,6 +151,17 @@ impl<'a> Options<'a> {
         )
     }
 
+    /// Those of [`peer_transcodes`](Self::peer_transcodes) whose route has at most `latency`. The
+    /// others are not worked out, which saves time in a large network.
+    #[inline]
+    pub fn peer_transcodes_within(&self, latency: Time) -> impl Iterator<Item = Choice<'a>> {
+        let network = self.state.world().network();
+        let is_near =
+            move |&(peer, _): &_| network.route(self.request.home, peer).latency() <= latency;
+        self.transcodes_of(self.peers_holding_higher().filter(is_near))
+            .filter_map(|delivery| self.admit(delivery))
+    }
+
     /// Fetching from the origin. `None` only when a link is full, or cuts leave no way.
     #[inline(always)]
     pub fn origin(&self) -> Option<Choice<'a>> {
@@ -278,8 +289,20 @@ impl<'a> Options<'a> {
 
     #[inline(always)]
     fn existing_peer_transcodes(&self) -> impl Iterator<Item = Delivery> {
+        self.transcodes_of(self.peers_holding_higher())
+    }
+
+    #[inline(always)]
+    fn peers_holding_higher(&self) -> impl Iterator<Item = (ServerId, Version)> {
         let allowed = self.abilities.peers && self.abilities.transcode;
-        let peers = self.peers_holding(VersionSet::above(self.request.version), allowed);
+        self.peers_holding(VersionSet::above(self.request.version), allowed)
+    }
+
+    #[inline(always)]
+    fn transcodes_of(
+        &self,
+        peers: impl Iterator<Item = (ServerId, Version)>,
+    ) -> impl Iterator<Item = Delivery> {
         peers.flat_map(
             #[inline(always)]
             |(peer, higher)| {

@@ -30,8 +30,6 @@ pub(crate) struct Traits {
     pub admits_all: bool,
     /// It need not hear of requests, only of the copies that they touch and store.
     pub ignores_requests: bool,
-    /// It keeps a count for each video at each server.
-    pub counts_demand: bool,
     /// It decides which versions stay, in place of the `keep` rule.
     pub decides_versions: bool,
     /// It changes a copy's rank only when that copy is stored or touched.
@@ -57,7 +55,6 @@ impl Traits {
         follows_workload: false,
         admits_all: false,
         ignores_requests: false,
-        counts_demand: false,
         decides_versions: false,
         reorders_only_on_use: false,
         weighs_added_delay: false,

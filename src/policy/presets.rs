@@ -42,7 +42,8 @@ const COMBINATIONS: &[Preset] = &[
     Preset {
         scheduler: "priced",
         eviction: "priced",
-        ..online("priced", COOPERATING, "values copies for the whole network, and prices transcodes")
+        ..online("priced", Settings { store: Store::Path, ..COOPERATING },
+            "values copies for the whole network, and prices transcodes and links")
     },
     online("jccp", COOPERATING, "servers share copies and transcoders (Tran et al., 2017)"),
     Preset {
@@ -96,6 +97,7 @@ pub(crate) fn find(name: &str) -> Result<Policy> {
     })?;
     Ok(Policy {
         name: name.to_owned(),
+        preset: preset.name,
         settings: preset.settings,
         abr: None,
         agent: None,

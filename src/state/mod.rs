@@ -139,6 +139,11 @@ impl State {
         !self.link_loads.is_empty()
     }
 
+    /// The bits a second that whole videos hold on `link`, which has a capacity.
+    pub(crate) fn link_load(&self, link: LinkId) -> u64 {
+        self.link_loads[link.index()]
+    }
+
     /// The first link that has no room for `delivery` of `request`.
     pub(crate) fn full_link(&self, request: &Request, delivery: Delivery) -> Option<LinkId> {
         let network = self.world.network();

@@ -34,6 +34,16 @@ impl State {
         self.sharing.is_some()
     }
 
+    /// The most that a transcode runs faster than real time. Without playback it takes no time.
+    pub(crate) fn transcode_speed(&self) -> f64 {
+        self.sharing.as_ref().map_or(f64::INFINITY, |sharing| sharing.transcode_speed)
+    }
+
+    /// How many transfers share `link`, which has a capacity.
+    pub(crate) fn transfers(&self, link: LinkId) -> u32 {
+        self.sharing.as_ref().map_or(0, |sharing| sharing.transfers[link.index()])
+    }
+
     /// A transfer comes onto these links, or leaves them.
     #[inline]
     pub(crate) fn count_transfer(&mut self, links: &[LinkId], change: i32) {

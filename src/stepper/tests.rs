@@ -397,9 +397,9 @@ proptest! {
                 for option in explanation.options.iter().filter(|option| option.charge_ms.is_some()) {
                     let pays = option.reason.contains(" beats ");
                     let is_forced = explanation.options.iter()
-                        .all(|other| other.charge_ms.is_some() || other.obstacle.is_some());
+                        .all(|other| other.transcoder.is_some() || other.obstacle.is_some());
                     let is_consistent = match option.taken {
-                        true => pays || is_forced,
+                        true => pays || is_forced || option.transcoder.is_none(),
                         false => !pays || explanation.transcoder.is_some(),
                     };
                     prop_assert!(is_consistent, "{}", explanation);

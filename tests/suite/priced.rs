@@ -2,13 +2,13 @@
 
 use mecsim::{Curator, Experiment, Keeping, Policy, Scenario, State, Stream};
 use proptest::prelude::*;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::arbitrary::{POLICY, scenario, seeded};
 use crate::cases::Case;
 use crate::properties::Auditor;
 use crate::support::{
-    SMALL, Sandbox, Within, assert_close, assert_mentions, events_of, mean, metric,
+    SMALL, Sandbox, Within, assert_close, assert_mentions, events_of, mean, metric, public_data,
 };
 
 /// Asserts that `priced` has at most `ratio` times the delay of `jccp` in the JCCP paper's network.
@@ -37,6 +37,94 @@ fn it_cuts_the_delay_under_other_demand_and_on_more_servers() {
     assert_ratio(0.74, &["workload.requests=30000", "workload.warmup=0"]);
     assert_ratio(0.77, &["workload.popularity.redraw=2 h"]);
     assert_ratio(0.66, &["network.servers=10", "network.storage=5%"]);
+}
+
+/// Asserts that `priced` has no more delay than any classic eviction, at each of the `bursty` case's
+/// storage sizes.
+#[track_caller]
+fn assert_no_regret(settings: &[&str]) {
+    let scenario = Case::named("bursty").scenario();
+    let settings = settings.iter().flat_map(|setting| ["--set", setting]);
+    let args: Vec<&str> = [scenario.as_str()].into_iter().chain(settings).collect();
+    let runs = Sandbox::new().runs(&args);
+    assert_eq!(runs.len(), 15);
+    for priced in runs.iter().filter(|run| run["policy"] == "priced") {
+        for other in runs.iter().filter(|run| run["params"] == priced["params"]) {
+            let [ours, theirs] = [priced, other].map(|run| metric(run, "startup_delay_ms"));
+            assert!(ours <= theirs, "{ours} ms against {theirs} ms of {}", other["policy"]);
+        }
+    }
+}
+
+#[test]
+fn it_has_no_regret_on_bursts_or_on_videos_that_age() {
+    assert_no_regret(&[]);
+    assert_no_regret(&[
+        "catalog.videos=3000",
+        "workload={rate: 8/min, requests: 30000, popularity: {zipf: 0.8, lifetime: 6 h}}",
+    ]);
+}
+
+#[test]
+#[ignore = "needs traces/ and movielens/ in MECSIM_DATA"]
+fn it_has_no_regret_on_public_traces() {
+    assert_no_regret(&[&format!("workload.trace={}", public_data("movielens/ratings.csv"))]);
+    for (name, columns) in [
+        ("traces/delayed-hits.csv", json!({"time": 1, "video": 2})),
+        ("traces/webcachesim.tr", json!({"time": 1, "video": 2, "size": 3})),
+    ] {
+        let trace = json!({"file": public_data(name), "columns": columns});
+        assert_no_regret(&[
+            &format!("workload.trace={trace}"),
+            "network.servers=1",
+            "catalog=null",
+        ]);
+    }
+}
+
+/// For each of `keys`, the figure of `priced` over that of `jccp`.
+fn ratios<const N: usize>(args: &[&str], keys: [&str; N]) -> [f64; N] {
+    let runs = Sandbox::new().runs(&[args, &["--policy=priced,jccp", "--replications=1"]].concat());
+    keys.map(|key| mean(&runs, "priced", key) / mean(&runs, "jccp", key))
+}
+
+#[test]
+fn where_links_fill_it_rejects_less_and_has_less_delay() {
+    for change in ["seed=1", "network.peer.capacity=300Mbps", "workload.popularity.zipf=0.6"] {
+        let found = ratios(&["metro", "--set", change], ["rejected", "startup_delay_ms"]);
+        assert!(found.iter().all(|&ratio| ratio < 1.0), "{found:?} with {change}");
+    }
+}
+
+#[test]
+fn under_playback_viewers_do_better_on_less_origin_traffic() {
+    for scenario in ["streaming", "live"] {
+        let [qoe, origin, join] = ratios(&[scenario], ["qoe", "origin_bytes", "join_time_s"]);
+        assert!(qoe > 1.0 && origin < 1.0 && join < 1.0, "{scenario}: {qoe}, {origin}, {join}");
+    }
+}
+
+#[test]
+fn in_a_large_network_it_still_cuts_the_delay() {
+    assert_ratio(0.8, &["network.servers=40", "network.storage=1%", "replications=1"]);
+}
+
+#[test]
+fn a_link_that_fills_has_a_charge_which_the_explanation_weighs() {
+    let sandbox = Sandbox::new();
+    let args = ["metro", "--policy=priced", "--replications=1", "--set=workload.warmup=0"];
+    let (_, events) = sandbox.traced(&[&args[..], &["--set=workload.requests=3000"]].concat());
+    let is_plain =
+        |option: &Value| option["outcome"] == "origin" || option["outcome"] == "peer_hit";
+    let has_tolled_choice = |request: &&Value| {
+        let options = request["options"].as_array().unwrap().iter();
+        let plain = options.filter(|option| option["obstacle"].is_null() && is_plain(option));
+        plain.filter(|option| option["charge_ms"].as_f64() > Some(0.0)).count() > 1
+    };
+    let id = &events_of(&events, "request").find(has_tolled_choice).unwrap()["id"];
+    let request = format!("--request={id}");
+    let text = sandbox.stdout(&["explain", "metro", "--policy=priced", &request]);
+    assert_mentions(&text, &["+ charge", "does not beat"]);
 }
 
 /// With one size and no peers the best cache holds the most popular, here a tenth of 200.

@@ -195,7 +195,8 @@ impl Edge {
             }
             return caches.store(&stream, state, listener);
         }
-        for server in tiers.servers(&stream, state.world().network()) {
+        tiers.begin(&stream, state.world().network());
+        while let Some(server) = tiers.next_server() {
             let passing = tiers::passing(&stream, server, state.world());
             if !state.world().network().has_failed(server)
                 && caches.would_store(&passing, state)

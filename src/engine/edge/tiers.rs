@@ -14,11 +14,12 @@ pub(super) struct Tiers {
     admit: u32,
     /// How often each server would have stored each copy, up to `admit`. It outlives eviction.
     counts: HashMap<(ServerId, VideoId, Version), u32, FixedState>,
+    ahead: Vec<ServerId>,
 }
 
 impl Tiers {
     pub fn of(&Settings { store, admit, .. }: &Settings) -> Self {
-        Self { store, admit, counts: HashMap::default() }
+        Self { store, admit, counts: HashMap::default(), ahead: Vec::new() }
     }
 
     /// Whether the home stores at once, and no other.
@@ -26,16 +27,20 @@ impl Tiers {
         self.store == Store::Home && self.admit == 1
     }
 
-    /// From the source's side to the home.
-    pub fn servers(&self, stream: &Stream, network: &Network) -> Vec<ServerId> {
+    /// Lists the servers that may store `stream`, for `next_server`.
+    pub fn begin(&mut self, stream: &Stream, network: &Network) {
         let passed = network.servers_passed(stream.request.home, &stream.delivery);
-        let mut servers: Vec<ServerId> = match self.store {
-            Store::Home => passed.take(1).collect(),
-            Store::Path => passed.collect(),
-            Store::Down => passed.last().into_iter().collect(),
-        };
-        servers.reverse();
-        servers
+        self.ahead.clear();
+        match self.store {
+            Store::Home => self.ahead.extend(passed.take(1)),
+            Store::Path => self.ahead.extend(passed),
+            Store::Down => self.ahead.extend(passed.last()),
+        }
+    }
+
+    /// From the source's side to the home.
+    pub fn next_server(&mut self) -> Option<ServerId> {
+        self.ahead.pop()
     }
 
     /// Counts that the home of `stream` would store it, and says whether that is often enough.

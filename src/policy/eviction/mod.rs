@@ -144,7 +144,6 @@ pub(crate) const EVICTIONS: &[Algorithm<Evicting>] = &[
         name: "priced",
         summary: "keeps what saves the whole network most delay per byte",
         traits: Traits {
-            counts_demand: true,
             ignores_requests: false,
             decides_versions: true,
             value_unit: Some("ms/GB"),

@@ -15,9 +15,15 @@ impl Lanes {
         Self([value; _])
     }
 
+    /// Sizes and costs are far below 2⁶³, and a signed number converts faster.
+    #[inline(always)]
+    pub fn amount(amount: u64) -> Self {
+        Self::all(amount as i64 as f32)
+    }
+
     /// A value for each of up to four items, and zeros after them.
     #[inline(always)]
-    pub fn of<T>(items: &[T], value: impl Fn(&T) -> f64) -> Self {
+    pub fn of<T>(items: &[T], mut value: impl FnMut(&T) -> f64) -> Self {
         Self(std::array::from_fn(|lane| items.get(lane).map_or(0.0, |item| value(item) as f32)))
     }
 

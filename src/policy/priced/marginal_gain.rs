@@ -14,7 +14,8 @@ pub(super) struct Held {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Clients {
     pub demand: Lanes,
-    pub from_origin: Lanes,
+    /// From the origin, or from a copy that is not being valued.
+    pub fallback: Lanes,
     best: Lanes,
     second: Lanes,
 }
@@ -22,7 +23,7 @@ pub(super) struct Clients {
 impl Clients {
     #[inline(always)]
     fn choose_among(&mut self, delays: impl Iterator<Item = Lanes>) {
-        (self.best, self.second) = (self.from_origin, self.from_origin);
+        (self.best, self.second) = (self.fallback, self.fallback);
         for delay in delays {
             self.second = self.second.min(self.best.max(delay));
             self.best = self.best.min(delay);
@@ -47,6 +48,14 @@ pub(super) struct MarginalGains {
 }
 
 impl MarginalGains {
+    /// Makes room for `clients` and `copies`, none of which serves any yet.
+    #[inline]
+    pub fn reset(&mut self, clients: usize, copies: usize) {
+        self.clients.resize(clients, Clients::default());
+        self.delays.clear();
+        self.delays.resize(clients * copies, Lanes::INFINITE);
+    }
+
     /// Sets the utility of each copy, weakest first. The rest are then judged as if it were gone, so
     /// that of two copies that could stand in for each other only one looks useless. `utility` turns
     /// the seconds that a copy saves into its utility.

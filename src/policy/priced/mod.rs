@@ -1,13 +1,18 @@
-//! `priced`: a copy is worth the delay that it saves the whole network, per byte, and a transcode
-//! pays a price that rises as its transcoder fills. `docs/priced.md` has the method.
+//! `priced`: a copy is worth the delay that it saves the whole network, per byte, and transcodes and
+//! transfers pay prices that rise as transcoders and links fill. `docs/priced.md` has the method.
 //!
 //! The scheduler and the curator each keep their own prices, so that either works without the other.
 
+mod appraisal;
+mod audience;
 mod curator;
 mod demand;
+mod history;
 mod lanes;
 mod marginal_gain;
+mod neighbourhood;
 mod prices;
+mod reviews;
 mod scheduler;
 mod utility;
 

@@ -68,10 +68,6 @@ pub(super) fn resolve(
                 .extend(unused.map(|field| field.warning("unused, since there is no `playback`")));
         }
         warnings.extend(unread_keys(&item, &policy));
-        if policy.eviction_traits().counts_demand {
-            let pairs = setting.cached_videos().saturating_mul(setting.network.servers.len());
-            item.own(limits::COUNTED_PAIRS.check(pairs))?;
-        }
         if let Some(keep) = item.get("keep").filter(|_| policy.eviction_traits().decides_versions) {
             let name = quoted(policy.eviction.name);
             warnings

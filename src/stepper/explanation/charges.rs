@@ -1,4 +1,4 @@
-//! Sets an option's delay and charge against the best option that has no charge.
+//! Sets an option's delay and charge against the best other option that pays for no transcoder.
 
 use std::fmt;
 
@@ -28,14 +28,17 @@ impl ChargeComparison {
                 before.network().backhaul(stream.request.home, option.source, Bytes(0));
             Leg { latency, transfer: option.delay - latency }.added_to(access)
         };
-        let free = log
-            .charged_options(record)
-            .filter(|(other, charge)| other.obstacle.is_none() && charge.is_none());
+        let rivals = log.charged_options(record).filter(|(other, charge)| {
+            let is_same = (other.outcome, other.source) == (option.outcome, option.source);
+            let pays_for_transcoder = charge.is_some() && other.outcome.is_transcode();
+            other.obstacle.is_none() && !is_same && !pays_for_transcoder
+        });
+        let charged = rivals.map(|(other, charge)| delay(other) + charge.unwrap_or(Time::ZERO));
         Some(Self {
             noun: if access.transfer == Time::ZERO { "delay" } else { "added delay" },
             delay: delay(option),
             charge,
-            to_beat: free.map(|(other, _)| delay(other)).min()?,
+            to_beat: charged.min()?,
         })
     }
 
