@@ -62,18 +62,16 @@ impl Reviews {
 
     /// The next that is due. It must then be scheduled or cancelled.
     pub fn next_due(&mut self) -> Option<Subject> {
-        let urgent = self.urgent.peek().filter(|(_, Reverse((due, _)))| *due <= self.now);
-        let subject = match urgent {
-            _ if self.allowed == 0 => return None,
-            Some((&subject, _)) => subject,
-            None if self.now - self.last_turn_at < REQUESTS_FOR_A_TURN => return None,
-            None => {
-                self.last_turn_at = self.now;
-                self.turn = (self.turn + 1).checked_rem(self.rotation.len())?;
-                self.rotation[self.turn]
-            }
+        // The turn comes first, since in a small cache the urgent could take every review.
+        let allowed = self.allowed.checked_sub(1)?;
+        let subject = if self.now - self.last_turn_at >= REQUESTS_FOR_A_TURN {
+            self.last_turn_at = self.now;
+            self.turn = (self.turn + 1).checked_rem(self.rotation.len())?;
+            self.rotation[self.turn]
+        } else {
+            *self.urgent.peek().filter(|(_, Reverse((due, _)))| *due <= self.now)?.0
         };
-        self.allowed -= 1;
+        self.allowed = allowed;
         Some(subject)
     }
 }
