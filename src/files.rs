@@ -93,6 +93,13 @@ pub(crate) fn write(
     file.finish()
 }
 
+/// Each of `contents` is a path within `folder`, and its text.
+pub(crate) fn write_all(folder: &Path, contents: &[(String, String)]) -> Result<()> {
+    contents.iter().try_for_each(|(name, content)| {
+        write(&folder.join(name), |out| out.write_all(content.as_bytes()))
+    })
+}
+
 /// Makes the names in `folder` outlast a power cut, as syncing a file does its content. Windows and
 /// some network file systems cannot sync a folder, so failing to is no error.
 pub(crate) fn sync_folder(folder: &Path) {

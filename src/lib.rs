@@ -52,7 +52,8 @@ mod workload;
 pub use engine::Decision;
 pub use error::{Error, ErrorKind, Result};
 pub use experiment::{
-    Answer, Bound, Canceller, Experiment, Planned, Results, Run, Simulation, Sizing, Survive,
+    Answer, Bound, Canceller, Curve, CurvePoint, Experiment, Planned, Results, Run, Simulation,
+    Sizing, Survive,
 };
 pub use interrupt::interruptible;
 pub use metrics::{Estimate, Metrics};

@@ -23,7 +23,7 @@ from mecsim._core import (
     __version__,
 )
 from mecsim.answers import Answer, Plans
-from mecsim.commands import bound, check, plan, run, size
+from mecsim.commands import bound, check, curve, plan, run, size
 from mecsim.events import read_events
 from mecsim.figures import Figure
 from mecsim.parts import Abr, Curator, Eviction, Placement, Scheduler
@@ -64,6 +64,7 @@ __all__ = [
     "__version__",
     "bound",
     "check",
+    "curve",
     "load",
     "plan",
     "read_events",

@@ -17,7 +17,7 @@ class Plans:
     """The planned placement of each policy at each point, from `mecsim.plan`."""
 
     def __init__(self, document: str) -> None:
-        self._plans: list[Row] = json.loads(document)
+        self._plans: list[Row] = json.loads(document)["plans"]
         self._sweep = Sweep([plan["params"] for plan in self._plans])
 
     def to_dict(self) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 from mecsim import _core
 from mecsim._core import NativeExperiment, ScenarioError
 from mecsim.answers import Answer, Plans
-from mecsim.frames import Sweep, require_pandas
+from mecsim.frames import Sweep, require_pandas, to_frame
 from mecsim.policy import Policy
 from mecsim.results import Results, bounds_frame
 from mecsim.scenario import Changes, ScenarioLike
@@ -140,6 +140,33 @@ def bound(
     bounds = json.loads(experiment.bounds(objective == "backhaul"))
     warn(dict.fromkeys(caveat for bound in bounds for caveat in bound["caveats"]))
     return bounds_frame(bounds, Sweep([bound["params"] for bound in bounds]))
+
+
+def curve(
+    scenario: ScenarioLike,
+    *,
+    set: Settings = None,
+    sweep: Sweeps = None,
+    replications: int | None = None,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """Computes the hit ratio of one `lru` cache in one pass, with a row for each `storage_bytes`.
+
+    The columns are those of `mecsim curve --format csv`, and the arguments those of `run`.
+    """
+    require_pandas()
+    experiment = _checked(Changes(set, sweep, replications, seed, None), scenario, [], None)
+    curves = json.loads(experiment.curves())["curves"]
+    warn(dict.fromkeys(caveat for found in curves for caveat in found["caveats"]))
+    swept = Sweep([found["params"] for found in curves])
+    rows = (
+        swept.columns(found["params"])
+        | point
+        | {"knee": point["storage_bytes"] == found["knee_bytes"]}
+        for found in curves
+        for point in found["points"]
+    )
+    return to_frame(rows, swept.units)
 
 
 def size(

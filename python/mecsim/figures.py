@@ -4,6 +4,7 @@ import base64
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import PurePosixPath
 
 _MOST_UNFOLDED = 2
 
@@ -16,6 +17,10 @@ class Figure:
     svg: str = field(repr=False)
     csv: str = field(repr=False)
     """The numbers that it shows."""
+    column_svg: str = field(default="", repr=False)
+    """As wide as a journal's column, and readable in greyscale."""
+    tex: str = field(default="", repr=False)
+    """For pgfplots. It reads `csv` from NAME.csv beside it."""
 
     def _repr_svg_(self) -> str:
         return self.svg
@@ -23,12 +28,9 @@ class Figure:
 
 def figures_among(files: Mapping[str, str]) -> dict[str, Figure]:
     """`files` go by their path in a folder of results."""
-    stems = [path.removesuffix(".svg") for path in files if path.endswith(".svg")]
-    figures = [
-        Figure(stem.removeprefix("figures/"), files[f"{stem}.svg"], files[f"{stem}.csv"])
-        for stem in stems
-    ]
-    return {figure.name: figure for figure in figures}
+    names = [PurePosixPath(path).stem for path in files if path.endswith(".tex")]
+    forms = ["figures/{}.svg", "figures/{}.csv", "figures/column/{}.svg", "figures/{}.tex"]
+    return {name: Figure(name, *(files[form.format(name)] for form in forms)) for name in names}
 
 
 def notebook_html(table: str, figures: Mapping[str, Figure]) -> str:

@@ -74,8 +74,13 @@ impl NativeExperiment {
 
     fn plans(&self, py: Python<'_>) -> PyResult<String> {
         let experiment = self.experiment.clone();
-        let work = move || serde_json::to_string(&experiment.plans()?).map_err(unwritable);
+        let work = move || experiment.plans_json();
         if self.in_python.is_empty() { detached(py, work) } else { attached(py, work) }
+    }
+
+    fn curves(&self, py: Python<'_>) -> PyResult<String> {
+        let experiment = self.experiment.clone();
+        detached(py, move || experiment.curves_json())
     }
 
     fn bounds(&self, py: Python<'_>, backhaul: bool) -> PyResult<String> {

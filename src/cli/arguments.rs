@@ -14,6 +14,10 @@ pub(super) enum Format {
     Table,
     Json,
     Csv,
+    #[value(alias = "tex")]
+    Latex,
+    #[value(alias = "md")]
+    Markdown,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

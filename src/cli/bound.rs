@@ -9,7 +9,7 @@ use super::{output, progress};
 use crate::error::Result;
 use crate::experiment;
 use crate::lp::Objective;
-use crate::report::{bounds, data};
+use crate::report::{bounds, markup};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,10 +57,13 @@ impl Bound {
             output::tell(&format!("program: {}", path.display()));
         }
         let found = progress::solve(&experiment.bounding(0..experiment.point_count(), objective)?)?;
+        let name = scenario.name();
         output::write(|out| match self.format {
-            Format::Table => bounds::write_table(out, scenario.name(), &found),
-            Format::Json => data::write_list(out, "bounds", &found),
+            Format::Table => bounds::write_table(out, name, &found),
+            Format::Json => bounds::write_json(out, &found),
             Format::Csv => bounds::write_csv(out, &found),
+            Format::Latex => markup::write_latex(out, &[bounds::sheet(name, &found)]),
+            Format::Markdown => markup::write_markdown(out, &[bounds::sheet(name, &found)]),
         })?;
         output::warn_all(&experiment::Bound::all_caveats(&found));
         Ok(())

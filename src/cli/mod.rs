@@ -3,6 +3,7 @@
 mod arguments;
 mod bound;
 mod check;
+mod curve;
 mod debug;
 mod list;
 mod output;
@@ -47,6 +48,7 @@ struct Cli {
 enum Command {
     Run(run::Run),
     Size(size::Size),
+    Curve(curve::Curve),
     Check(check::Check),
     Plan(plan::Plan),
     Bound(bound::Bound),
@@ -82,6 +84,7 @@ impl Command {
         match self {
             Self::Run(command) => command.execute(),
             Self::Size(command) => command.execute(),
+            Self::Curve(command) => command.execute(),
             Self::Check(command) => command.execute(),
             Self::Plan(command) => command.execute(),
             Self::Bound(command) => command.execute(),

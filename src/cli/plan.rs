@@ -5,7 +5,7 @@ use clap::Args;
 use super::arguments::{Format, ScenarioArgs, Sweeps, checked};
 use super::output;
 use crate::error::Result;
-use crate::report::{data, plans};
+use crate::report::{markup, plans};
 use crate::text::rounded;
 
 const EXAMPLES: &str = "\
@@ -40,10 +40,13 @@ impl Plan {
             )
         });
         output::warn_all(&gaps.collect::<Vec<_>>());
+        let name = scenario.name();
         output::write(|out| match self.format {
-            Format::Table => plans::write_table(out, scenario.name(), &planned),
-            Format::Json => data::write_list(out, "plans", &planned),
+            Format::Table => plans::write_table(out, name, &planned),
+            Format::Json => plans::write_json(out, &planned),
             Format::Csv => plans::write_csv(out, &planned),
+            Format::Latex => markup::write_latex(out, &[plans::sheet(name, &planned)]),
+            Format::Markdown => markup::write_markdown(out, &[plans::sheet(name, &planned)]),
         })
     }
 }

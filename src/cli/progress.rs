@@ -34,6 +34,15 @@ impl Bar {
         }
     }
 
+    /// So many of `all` these `things` are done.
+    pub fn show_part(&self, done: u64, all: u64, things: &str) {
+        if !self.0.is_hidden() {
+            self.0.set_message(format!("{} of {} {things}", grouped(done.min(all)), grouped(all)));
+            self.0.update(|state| state.set_len(all));
+            self.0.set_position(done.min(all));
+        }
+    }
+
     pub fn show_search(&self, Tried { candidates, at_most, least_cost }: Tried) {
         let best = least_cost.map_or("none".to_owned(), |cost| rounded(cost, 5));
         self.0.set_message(format!("{} tried, best {best}", counted(candidates, "point")));

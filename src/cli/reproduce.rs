@@ -9,8 +9,8 @@ use super::arguments::{Format, Jobs, checked};
 use super::output;
 use super::runner::Runner;
 use crate::error::{Error, Result};
-use crate::experiment::{Experiment, Results, Shard};
-use crate::reproduce::folder::Folder;
+use crate::experiment::{Experiment, MarkedFolder, Results, Shard};
+use crate::report::markup;
 use crate::reproduce::{Findings, PAPERS, Paper, verdicts};
 use crate::scenario::Scenario;
 use crate::text::shell_word;
@@ -20,6 +20,10 @@ Examples:
   mecsim reproduce --out papers
   mecsim reproduce tec --out papers
   mecsim reproduce trc --movielens ml-latest-small --out papers";
+
+/// The file that marks the folder as ours, and its content.
+const MARK: (&str, &str) =
+    ("reproduction.txt", "`mecsim reproduce` writes this folder, and resumes from it.\n");
 
 /// Run the papers' experiments, and test their claims
 #[derive(Args)]
@@ -57,7 +61,7 @@ impl Reproduce {
             paper.scenarios.iter().map(|name| self.step(name, self.movielens_for(paper))).collect()
         };
         let steps = papers.iter().map(steps_of).collect::<Result<Vec<_>>>()?;
-        let folder = Folder::claim(&self.out)?;
+        let folder = MarkedFolder::claim(&self.out, MARK)?;
 
         let total = steps.iter().flatten().count();
         let mut started = 0;
@@ -71,11 +75,15 @@ impl Reproduce {
             }
             findings.push(Findings::new(paper, &results, self.movielens_for(paper).is_some()));
         }
-        folder.write(&findings, &self.command())?;
+        folder.write("claims.json", |out| verdicts::write_json(out, &findings))?;
+        folder.write("claims.csv", |out| verdicts::write_csv(out, &findings))?;
+        folder.write_all(&verdicts::page(&findings, &self.command()))?;
         output::write(|out| match self.format {
             Format::Table => verdicts::write_table(out, &findings),
             Format::Json => verdicts::write_json(out, &findings),
             Format::Csv => verdicts::write_csv(out, &findings),
+            Format::Latex => markup::write_latex(out, &verdicts::sheets(&findings)),
+            Format::Markdown => markup::write_markdown(out, &verdicts::sheets(&findings)),
         })?;
         output::point_to_report(&self.out);
         Ok(())

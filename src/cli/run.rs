@@ -9,6 +9,7 @@ use super::output;
 use super::runner::Runner;
 use crate::error::Result;
 use crate::experiment::{Results, Shard};
+use crate::report::{markup, sheet};
 use crate::text::shell_word;
 
 const EXAMPLES: &str = "\
@@ -35,7 +36,8 @@ pub(super) struct Run {
     /// How to print the results
     #[arg(long, value_enum, default_value_t = Format::Table)]
     format: Format,
-    /// Save the results, a report and its figures here. The same command resumes
+    /// Save the results, a report and its figures here. The same command resumes, and one with
+    /// more replications, policies or swept values adds them
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Do only part I of N of the runs, for `mecsim merge` to join
@@ -85,6 +87,8 @@ pub(super) fn print(results: &Results, format: Format) -> Result<()> {
         Format::Table => write!(out, "{results}"),
         Format::Json => results.write_json(out),
         Format::Csv => results.write_csv(out),
+        Format::Latex => markup::write_latex(out, &sheet::of_results(results)),
+        Format::Markdown => markup::write_markdown(out, &sheet::of_results(results)),
     })?;
     output::warn_all(&results.warnings());
     Ok(())

@@ -9,7 +9,7 @@ use super::output;
 use super::progress::Bar;
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::{Manifest, Shard, Sizing, SizingFolder, Survive};
-use crate::report::folder;
+use crate::report::{folder, markup};
 use crate::text::{counted, shell_word};
 
 const EXAMPLES: &str = "\
@@ -93,6 +93,8 @@ impl Size {
             Format::Table => write!(out, "{answer}"),
             Format::Json => answer.write_json(out),
             Format::Csv => answer.write_csv(out),
+            Format::Latex => markup::write_latex(out, &[answer.sheet()]),
+            Format::Markdown => markup::write_markdown(out, &[answer.sheet()]),
         })?;
         output::warn_all(answer.warnings());
         self.out.iter().for_each(|path| output::point_to_report(path));

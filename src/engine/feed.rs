@@ -1,7 +1,7 @@
 //! The workload's arrivals, as a driver takes them: numbered, and marked if they count.
 
 use crate::error::Result;
-use crate::model::{Arrival, Network, Request, Session, Time, World};
+use crate::model::{Arrival, Network, Request, ServerId, Session, Time, World};
 use crate::random::Seed;
 use crate::workload::{Arrivals, Counting, Workload};
 
@@ -58,6 +58,32 @@ impl Feed {
         self.taken += 1;
         let counted = self.counting.counts(self.taken, time);
         Session { id: self.taken, time, station, video, version, watched, counted }
+    }
+
+    /// Whether the next one, which `next_time` has announced, is past the warm-up.
+    pub fn counts_next(&self) -> bool {
+        self.counting.counts(self.taken + 1, self.arrivals.batch()[self.position].time)
+    }
+
+    /// Those of the current batch that come before `limit` and count as the next one does, if all
+    /// have this `home`.
+    pub fn take_alike(
+        &mut self,
+        limit: Time,
+        home: ServerId,
+    ) -> impl Iterator<Item = Request> + Clone {
+        let counted = self.counts_next();
+        let first = self.taken + 1;
+        let rest = &self.arrivals.batch()[self.position..];
+        let in_time = &rest[..rest.partition_point(|arrival| arrival.time < limit)];
+        let counts = |(id, arrival): (u64, &Arrival)| self.counting.counts(id, arrival.time);
+        let change = (!counted).then(|| (first..).zip(in_time).position(counts)).flatten();
+        let alike = &in_time[..change.unwrap_or(in_time.len())];
+        self.position += alike.len();
+        self.taken += alike.len() as u64;
+        alike.iter().enumerate().map(move |(at, &Arrival { time, station, video, version })| {
+            Request { id: first + at as u64, time, station, home, video, version, counted }
+        })
     }
 
     /// The next one of the current batch, if it comes before `limit`.

@@ -1,5 +1,6 @@
 //! Where the engine sends its events.
 
+use super::LoneRequests;
 use crate::model::{Event, LinkId, Placed, Time, Traffic};
 use crate::state::State;
 
@@ -14,6 +15,15 @@ pub(crate) trait Listener {
 
     /// Under playback, what a link carries has changed. That is too frequent to be an event.
     fn on_traffic(&mut self, _time: Time, _link: LinkId, _traffic: Traffic) {}
+
+    /// The last instant at which [`on_lone`](Self::on_lone) tells it enough of requests that are
+    /// `counted`, or are not. `None` if it needs their events.
+    fn takes_lone_until(&self, _counted: bool) -> Option<Time> {
+        None
+    }
+
+    /// In place of the events of these requests.
+    fn on_lone(&mut self, _requests: &LoneRequests, _state: &State) {}
 
     /// Whether the workload may end early, since all that matters here has happened.
     fn has_enough(&self) -> bool {

@@ -15,6 +15,7 @@ mod whole;
 use std::sync::Arc;
 
 use edge::Edge;
+pub(crate) use edge::LoneRequests;
 use feed::Feed;
 pub(crate) use listener::{Listener, Remark};
 pub(crate) use planner::Planner;

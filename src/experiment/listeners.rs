@@ -1,6 +1,6 @@
 //! Those who listen to the engine: the metrics, and at times an observer or a recorder beside them.
 
-use crate::engine::{Listener, Remark};
+use crate::engine::{Listener, LoneRequests, Remark};
 use crate::metrics::{Collector, Follower};
 use crate::model::{Event, LinkId, Observer, Time, Traffic};
 use crate::policy::Agent;
@@ -15,6 +15,18 @@ impl Listener for Collector {
     #[inline]
     fn on_traffic(&mut self, time: Time, link: LinkId, traffic: Traffic) {
         self.carry(time, link, traffic);
+    }
+
+    fn takes_lone_until(&self, counted: bool) -> Option<Time> {
+        self.only_sums_until(counted)
+    }
+
+    fn on_lone(&mut self, requests: &LoneRequests, state: &State) {
+        let Some(last) = requests.last().filter(|last| last.counted) else { return };
+        for streams in requests.by_outcome(state.world()) {
+            self.count_instants(streams, state.world());
+        }
+        self.count_evictions(last.home, requests.evictions);
     }
 }
 

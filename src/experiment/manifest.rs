@@ -95,7 +95,12 @@ impl Manifest {
     /// How the experiment of `other` is not this one, if it is not.
     pub fn difference(&self, other: &Self) -> Option<String> {
         difference("", &self.identity, &other.identity)?;
-        difference("", &with_defaults(&self.identity), &with_defaults(&other.identity))
+        difference("", &self.full_identity(), &other.full_identity())
+    }
+
+    /// With the defaults of keys that were added after the release that wrote it.
+    pub(super) fn full_identity(&self) -> Json {
+        with_defaults(&self.identity)
     }
 
     /// `None` unless it has no prices and `other` has.
@@ -122,7 +127,6 @@ pub(super) fn release_order(release: &str) -> Vec<u64> {
     release.split(['.', '-', '+']).map_while(|number| number.parse().ok()).collect()
 }
 
-/// `identity` with the defaults of keys that were added after the release that wrote it.
 fn with_defaults(identity: &Json) -> Json {
     let mut filled = identity.clone();
     if let Ok(scenario) = Scenario::from_yaml(&identity.to_string()) {

@@ -1,8 +1,11 @@
 //! Runs a scenario: every point of its sweep, every policy and every replication.
 
 mod bounds;
+mod claim;
+mod curve;
 mod enough;
 mod execute;
+mod growth;
 mod journal;
 mod listeners;
 mod manifest;
@@ -26,6 +29,8 @@ use indexmap::IndexSet;
 
 pub use bounds::Bound;
 pub(crate) use bounds::{Best, Bounding};
+pub(crate) use claim::MarkedFolder;
+pub use curve::{Curve, CurvePoint};
 pub(crate) use enough::Enough;
 pub(crate) use execute::{Progress, Records, Traces};
 pub(crate) use manifest::{About, Manifest};
@@ -39,7 +44,7 @@ pub(crate) use shard::Shard;
 pub use simulation::{Canceller, Simulation};
 pub use sizing::{Answer, Sizing, Survive};
 pub(crate) use sizing::{Requirement, SizingFolder, Trial, Tried, Verdict};
-pub(crate) use store::{Outdated, RESULTS, Saved, Store, check_empty, claim_folder};
+pub(crate) use store::{Outdated, RESULTS, Saved, Store};
 
 use crate::error::{Error, Result};
 use crate::limits;

@@ -1,20 +1,22 @@
 //! A folder of results: whose it is, and which runs it holds.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use super::claim::{check_empty, claim_folder, tidy};
+use super::growth::Growth;
 use super::journal::Journal;
 use super::manifest::{Manifest, SCHEMA};
 use super::revisions::Revised;
 use super::{Bound, Results, Run, Shard};
 use crate::error::{Error, Result};
-use crate::files::{self, UNFINISHED_PREFIX};
-use crate::text::{counted, printable, quoted};
+use crate::files;
+use crate::text::{counted, printable};
 
 const MANIFEST: &str = "experiment.json";
 /// There while runs are missing.
@@ -44,7 +46,7 @@ impl Saved {
             .help("name a folder that `mecsim run --out` wrote; `mecsim size` draws its own again")
         };
         let manifest = read_manifest(path)?.ok_or_else(not_ours)?;
-        if !is_finished(path) {
+        if !is_finished(path, &manifest) {
             let which = if manifest.shard == Shard::WHOLE {
                 "this experiment".to_owned()
             } else {
@@ -106,7 +108,11 @@ impl Store {
     ) -> Result<(Self, BTreeMap<usize, Run>)> {
         let lock = claim_folder(path)?;
         let old = read_manifest(path)?;
+        let priced =
+            old.as_ref().map(|old| old.with_prices_of(&manifest).unwrap_or_else(|| old.clone()));
+        let growth = priced.as_ref().and_then(|old| Growth::between(old, &manifest));
         match &old {
+            Some(old) if growth.is_some() => check_not_later(path, &manifest, old)?,
             Some(old) => check_same(path, &manifest, old)?,
             None => {
                 check_empty(path, MANIFEST)?;
@@ -114,7 +120,7 @@ impl Store {
                 write_manifest(path, &manifest)?;
             }
         }
-        [path, &path.join("figures")].into_iter().for_each(files::remove_unfinished);
+        tidy(path);
         let mut store = Self {
             path: path.to_owned(),
             manifest,
@@ -122,47 +128,71 @@ impl Store {
             journal: None,
             _lock: lock,
         };
-        let mut runs = store.load()?;
-        if let Some(old) = old {
-            let mut revised = store.manifest.revisions.since(&old.revisions);
-            if old.with_prices_of(&store.manifest).is_some() {
-                revised.policies.extend(runs.values().map(|run| run.policy().to_owned()));
+        let Some(old) = old else {
+            let runs = store.load(&store.manifest.clone())?;
+            return Ok((store, runs));
+        };
+        let mut runs = store.load(&old)?;
+        if let Some(growth) = &growth {
+            runs = runs.into_iter().map(|(index, run)| (growth.moved(index), run)).collect();
+        }
+        let mut revised = store.manifest.revisions.since(&old.revisions);
+        if old.with_prices_of(&store.manifest).is_some() {
+            revised.policies.extend(runs.values().map(|run| run.policy().to_owned()));
+        }
+        let outdated = review(revised, &runs)?;
+        let saved = runs.len();
+        runs.retain(|_, run| !outdated.policies.contains(run.policy()));
+        if outdated.bounds || growth.is_some() {
+            store.bounds.clear();
+        }
+        match growth {
+            Some(_) => store.grow(&runs)?,
+            None => {
+                // The runs go before the manifest changes, or a crash between would pass them as new.
+                if runs.len() < saved {
+                    store.restart(&store.path.join(JOURNAL), &runs)?;
+                }
+                write_manifest(path, &store.manifest)?;
             }
-            let outdated = review(revised, &runs)?;
-            // The runs go before the manifest changes, or a crash between would pass them as new.
-            store.discard(&outdated, &mut runs)?;
-            write_manifest(path, &store.manifest)?;
         }
         Ok((store, runs))
     }
 
-    fn load(&mut self) -> Result<BTreeMap<usize, Run>> {
-        if is_finished(&self.path) {
+    /// The runs that the folder holds as the experiment of `manifest`.
+    fn load(&mut self, manifest: &Manifest) -> Result<BTreeMap<usize, Run>> {
+        if is_finished(&self.path, manifest) {
             let saved = Saved::read(&self.path)?;
             self.bounds.clone_from(&saved.results.bounds);
             return Ok(saved.into_runs().collect());
         }
-        let (journal, mut runs) = Journal::open(&self.path.join(JOURNAL))?;
+        let (grown, journal) = (grown_journal(&self.path, manifest), self.path.join(JOURNAL));
+        if grown.exists() {
+            fs::rename(grown, &journal).map_err(|cause| Error::unwritable(&journal, &cause))?;
+        }
+        let (journal, mut runs) = Journal::open(&journal)?;
         files::sync_folder(&self.path);
         self.journal = Some(journal);
-        runs.retain(|&index, _| index < self.manifest.runs && self.manifest.shard.has(index));
+        runs.retain(|&index, _| index < manifest.runs && manifest.shard.has(index));
         Ok(runs)
     }
 
-    /// If any of `runs` goes, the folder is left unfinished, with the others in its journal.
-    fn discard(&mut self, outdated: &Outdated, runs: &mut BTreeMap<usize, Run>) -> Result<()> {
-        if outdated.bounds {
-            self.bounds.clear();
-        }
-        let saved = runs.len();
-        runs.retain(|_, run| !outdated.policies.contains(run.policy()));
-        if runs.len() < saved {
-            // Windows does not replace a file that is open.
-            self.journal = None;
-            self.journal = Some(Journal::replace(&self.path.join(JOURNAL), runs)?);
-            files::sync_folder(&self.path);
-        }
+    /// Leaves the folder unfinished, with `runs` in a journal at `path`.
+    fn restart(&mut self, path: &Path, runs: &BTreeMap<usize, Run>) -> Result<()> {
+        // Windows does not replace a file that is open.
+        self.journal = None;
+        self.journal = Some(Journal::replace(path, runs)?);
+        files::sync_folder(&self.path);
         Ok(())
+    }
+
+    /// The runs have new indices, which hold only with the new manifest. So they wait under a name
+    /// that only this manifest leads to, and a crash at any step loses and confuses none.
+    fn grow(&mut self, runs: &BTreeMap<usize, Run>) -> Result<()> {
+        self.restart(&grown_journal(&self.path, &self.manifest), runs)?;
+        self.journal = None;
+        write_manifest(&self.path, &self.manifest)?;
+        self.load(&self.manifest.clone()).map(drop)
     }
 
     /// Refuses a trace at the place of the journal of `folder`, which is removed in the end.
@@ -200,32 +230,14 @@ impl Store {
     }
 }
 
-/// Makes the folder, and locks it until the result is dropped, where its file system can.
-pub(crate) fn claim_folder(path: &Path) -> Result<Option<File>> {
-    if path.exists() && !path.is_dir() {
-        return Err(Error::bad_input("this is not a folder")
-            .in_file(path)
-            .help("give --out a new or empty folder"));
-    }
-    let new_levels = path.ancestors().take_while(|folder| !folder.exists()).count();
-    fs::create_dir_all(path).map_err(|cause| Error::unwritable(path, &cause))?;
-    for parent in path.ancestors().skip(1).take(new_levels) {
-        // The last ancestor of a relative path is empty.
-        files::sync_folder(&Path::new(".").join(parent));
-    }
-    let folder = File::open(path).ok();
-    match folder.as_ref().map(File::try_lock) {
-        Some(Err(TryLockError::WouldBlock)) => {
-            Err(Error::bad_input("another mecsim is writing to this folder")
-                .in_file(path)
-                .help("wait for it, and give each shard its own folder"))
-        }
-        _ => Ok(folder),
-    }
+fn grown_journal(path: &Path, manifest: &Manifest) -> PathBuf {
+    path.join(format!("runs-of-{}.jsonl", manifest.runs))
 }
 
-fn is_finished(path: &Path) -> bool {
-    path.join(RESULTS).exists() && !path.join(JOURNAL).exists()
+fn is_finished(path: &Path, manifest: &Manifest) -> bool {
+    path.join(RESULTS).exists()
+        && !path.join(JOURNAL).exists()
+        && !grown_journal(path, manifest).exists()
 }
 
 pub(super) fn check_same(path: &Path, new: &Manifest, old: &Manifest) -> Result<()> {
@@ -245,29 +257,20 @@ pub(super) fn check_same(path: &Path, new: &Manifest, old: &Manifest) -> Result<
                 .in_file(path)
                 .help("choose another folder, or remove this one to start afresh"))
         }
-        None if old.is_later_than(new) => Err(Error::bad_input(format!(
+        None => check_not_later(path, new, old),
+    }
+}
+
+fn check_not_later(path: &Path, new: &Manifest, old: &Manifest) -> Result<()> {
+    if old.is_later_than(new) {
+        return Err(Error::bad_input(format!(
             "this folder holds runs of mecsim {}, which are newer than these would be",
             printable(&old.release)
         ))
         .in_file(path)
-        .help("use that release or a later one, or choose another folder")),
-        None => Ok(()),
+        .help("use that release or a later one, or choose another folder"));
     }
-}
-
-/// Refuses a folder that has files, for it lacks the `mark` of being ours.
-pub(crate) fn check_empty(path: &Path, mark: &str) -> Result<()> {
-    let entries = fs::read_dir(path).map_err(|cause| Error::unreadable(path, &cause))?;
-    let names = entries.flatten().map(|entry| entry.file_name().to_string_lossy().into_owned());
-    match names.filter(|name| !name.starts_with(UNFINISHED_PREFIX) && name != ".DS_Store").min() {
-        Some(name) => Err(Error::bad_input(format!(
-            "this folder holds other files, such as {}, and no {mark} of mecsim's",
-            quoted(&name)
-        ))
-        .in_file(path)
-        .help("give --out a new or empty folder")),
-        None => Ok(()),
-    }
+    Ok(())
 }
 
 fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<()> {

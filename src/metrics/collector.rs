@@ -7,7 +7,9 @@ use super::playback::{LOAD_SCALE, PlaybackSums};
 use super::summary::Window;
 use super::tally::{Sums, Tally};
 use super::timeline::{Sampler, Totals, followed_links};
-use crate::model::{Bitrate, Event, LinkId, Outcome, Redirect, Served, Stream, Time, World};
+use crate::model::{
+    Bitrate, Event, LinkId, Outcome, Redirect, Request, Served, Stream, Time, World,
+};
 
 /// What is counted for each server.
 #[derive(Clone, Copy, Debug, Default)]
@@ -80,7 +82,7 @@ pub(crate) struct Collector {
     /// The links whose load the timeline follows.
     pub(super) followed_links: Vec<LinkId>,
     /// The last instant before the sampler or a meter must read the gauges.
-    next_sample: Time,
+    pub(super) next_sample: Time,
     pub(super) misses_and_hits: [u64; 2],
     /// Whether the request or the fetch whose evictions come next is counted.
     pub(super) counts_evictions: bool,
@@ -232,14 +234,17 @@ impl Collector {
     }
 
     #[inline(always)]
+    pub(super) fn tally_of(&mut self, stream: &Stream, world: &World) -> &mut Tally {
+        let Request { home, version, .. } = stream.request;
+        &mut self.tallies[home.index() * world.catalog().version_count + version.index()]
+    }
+
+    #[inline(always)]
     pub(super) fn count(&mut self, stream: &Stream, sums: &Sums, weight: f64, world: &World) {
-        let request = &stream.request;
-        let catalog = world.catalog();
-        self.tallies[request.home.index() * catalog.version_count + request.version.index()]
-            .count(stream, sums, weight);
+        self.tally_of(stream, world).sums_of(stream).add(sums, weight);
         if !self.genres.is_empty() {
-            for genre in catalog.genres.of(request.video) {
-                self.genres[genre.index()].count(stream, sums, weight);
+            for genre in world.catalog().genres.of(stream.request.video) {
+                self.genres[genre.index()].sums_of(stream).add(sums, weight);
             }
         }
     }

@@ -47,11 +47,16 @@ pub(super) struct Delays {
 impl Delays {
     #[inline]
     pub fn record(&mut self, delay: Time) {
+        self.record_many(delay, 1);
+    }
+
+    #[inline]
+    pub fn record_many(&mut self, delay: Time, count: u64) {
         let bucket = bucket_of(delay);
         if self.buckets.len() <= bucket {
             self.buckets.resize(bucket + 1, (0, Time::ZERO));
         }
-        self.buckets[bucket] = (self.buckets[bucket].0 + 1, delay);
+        self.buckets[bucket] = (self.buckets[bucket].0 + count, delay);
     }
 
     /// Each delay with its count, ascending.

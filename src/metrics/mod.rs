@@ -6,6 +6,7 @@ mod delays;
 mod figures;
 mod follower;
 mod gauge;
+mod instants;
 mod interval;
 mod intervals;
 mod outages;

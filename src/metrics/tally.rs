@@ -61,7 +61,7 @@ impl Sums {
     }
 
     #[inline(always)]
-    fn add(&mut self, other: &Self, weight: f64) {
+    pub fn add(&mut self, other: &Self, weight: f64) {
         self.arrivals += other.arrivals * weight;
         self.requests += other.requests * weight;
         self.bytes += other.bytes * weight;
@@ -87,13 +87,14 @@ pub(super) const BYTES_KEYS: [(Outcome, &str); 6] = [
 ];
 
 impl Tally {
+    /// Those that `stream` counts towards.
     #[inline(always)]
-    pub fn count(&mut self, stream: &Stream, sums: &Sums, weight: f64) {
+    pub fn sums_of(&mut self, stream: &Stream) -> &mut Sums {
         // After an interruption, an offer may be served from elsewhere.
         let is_offer =
             stream.is_recommended() && stream.delivery.outcome <= Outcome::LocalTranscode;
         let offset = if is_offer { Outcome::ALL.len() } else { 0 };
-        self.0[offset + stream.delivery.outcome as usize].add(sums, weight);
+        &mut self.0[offset + stream.delivery.outcome as usize]
     }
 
     pub fn total<'a>(tallies: impl IntoIterator<Item = &'a Self>) -> Self {

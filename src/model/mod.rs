@@ -153,6 +153,7 @@ impl World {
 
     /// The delivery delay that the request of `stream` has from the origin, or the stream's own while
     /// there is no way there.
+    #[inline(always)]
     pub(crate) fn origin_delay(&self, stream: &Stream) -> Time {
         let request = &stream.request;
         if !self.network.origin_route(request.home).exists() {

@@ -117,6 +117,7 @@ impl NameTable {
         self.ends.len()
     }
 
+    #[inline]
     pub fn name(&self, index: usize) -> &str {
         let start = index.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         &self.text[start..self.ends[index]]
@@ -134,6 +135,23 @@ impl NameTable {
                 && (kind != KeyKind::Hashed || self.name(entry.index as usize) == name)
         };
         self.by_key.find(hash_of(key), same).map(|entry| entry.index as usize)
+    }
+
+    /// As `find` for each, but it may miss one whose hash another has. Each step is a short loop, in
+    /// which the processor can wait for the memory of many names at once.
+    pub fn find_all(&self, names: &[&str]) -> Vec<Option<u32>> {
+        let keys: Vec<(u64, KeyKind)> = names.iter().map(|name| key_of(name)).collect();
+        let by_key = |&(key, kind): &(u64, KeyKind)| {
+            let same = |entry: &Entry| (entry.key, entry.kind) == (key, kind);
+            self.by_key.find(hash_of(key), same).map(|entry| entry.index)
+        };
+        let mut found: Vec<Option<u32>> = keys.iter().map(by_key).collect();
+        let known: Vec<&str> =
+            found.iter().map(|index| index.map_or("", |it| self.name(it as usize))).collect();
+        for ((index, known), name) in found.iter_mut().zip(known).zip(names) {
+            index.take_if(|_| known != *name);
+        }
+        found
     }
 
     /// As `intern` of the number's digits, without spelling out one that is known.
@@ -209,5 +227,6 @@ mod tests {
             [0, 2, 7, 8, 12]
         );
         assert_eq!(table.find("8"), Some(12));
+        assert_eq!(table.find_all(&["a long name", "9", "07"]), [Some(10), None, Some(3)]);
     }
 }

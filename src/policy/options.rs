@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::Abilities;
+use super::scheduler::least;
 use crate::model::{
     Bitrate, Bytes, Considered, Delivery, Leg, LinkId, Obstacle, Outcome, Request, ServerId,
     Stream, Time, Version,
@@ -140,6 +141,21 @@ impl<'a> Options<'a> {
             #[inline(always)]
             |delivery| self.admit(delivery),
         )
+    }
+
+    /// The first of the [`peer_hits`](Self::peer_hits) of least delay.
+    #[inline(always)]
+    pub(crate) fn nearest_peer_hit(&self) -> Option<Choice<'a>> {
+        if self.state.is_shared() || self.state.links_are_limited() {
+            return least(self.peer_hits(), |hit| hit.backhaul.delay());
+        }
+        // Only its delay can stop one, so the others need not be worked out.
+        let Request { home, version, .. } = *self.request;
+        let network = self.state.world().network();
+        let peers = self.peers_holding(VersionSet::only(version), self.abilities.peers);
+        let delay = |(peer, _)| (network.route(home, peer).leg(self.bytes).delay(), peer);
+        let (_, nearest) = peers.map(delay).min()?;
+        self.admit(self.delivery(Outcome::PeerHit, nearest, version))
     }
 
     /// Transcoding a peer's higher copy, there or at home, in the order of the servers.

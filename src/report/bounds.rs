@@ -2,9 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::data::Csv;
+use super::data::{Csv, write_points};
 use super::grid::wrapped;
 use super::measure::Measure;
+use super::numbers::Numbers;
+use super::sheet::Sheet;
 use super::table::{Row, fitted};
 use crate::experiment::{Best, Bound, Group, Results, Run};
 use crate::metrics::{Estimate, Figure};
@@ -21,6 +23,16 @@ pub(super) fn reasons(results: &Results) -> impl Iterator<Item = String> {
 }
 
 pub(crate) fn write_table(out: &mut dyn Write, name: &str, bounds: &[Bound]) -> io::Result<()> {
+    let (title, rows, measures) = table(name, bounds);
+    write!(out, "{}\n\n{}", wrapped(&title), fitted(&rows, &measures, false))
+}
+
+pub(crate) fn sheet(name: &str, bounds: &[Bound]) -> Sheet {
+    let (title, rows, measures) = table(name, bounds);
+    Sheet::of(title, &rows, &measures, false)
+}
+
+fn table<'a>(name: &str, bounds: &'a [Bound]) -> (String, Vec<Row<'a>>, Vec<Measure>) {
     let largest = |of: fn(&Best) -> Option<f64>| {
         bounds.iter().filter_map(|bound| of(&bound.mean)).reduce(f64::max)
     };
@@ -35,11 +47,15 @@ pub(crate) fn write_table(out: &mut dyn Write, name: &str, bounds: &[Bound]) -> 
         true => " Means of the replications ± their 95% confidence intervals.",
         false => "",
     };
-    let title = wrapped(&format!("{name}: {MEANING}{method}"));
-    write!(out, "{title}\n\n{}", fitted(&rows, &measures, false))
+    (format!("{name}: {MEANING}{method}"), rows, measures)
+}
+
+pub(crate) fn write_json(out: &mut dyn Write, bounds: &[Bound]) -> io::Result<()> {
+    write_points(out, "bounds", bounds, |bound| &bound.params)
 }
 
 pub(crate) fn write_csv(out: &mut dyn Write, bounds: &[Bound]) -> io::Result<()> {
+    let numbers = Numbers::of(bounds.iter().map(|bound| &bound.params));
     let mut csv = Csv::new(out);
     for (index, bound) in bounds.iter().enumerate() {
         let figures = ["delivery_delay_s", "hit_ratio", "backhaul_cost"]
@@ -47,9 +63,9 @@ pub(crate) fn write_csv(out: &mut dyn Write, bounds: &[Bound]) -> io::Result<()>
             .filter_map(|key| Some((key, Figure::Real(figure(&bound.mean, key)?).to_string())));
         let (keys, values): (Vec<_>, Vec<_>) = bound.params().chain(figures).unzip();
         if index == 0 {
-            csv.row(keys)?;
+            csv.row(keys.into_iter().chain(numbers.names()))?;
         }
-        csv.row(values)?;
+        csv.row(values.into_iter().chain(numbers.cells(&bound.params)))?;
     }
     csv.finish()
 }

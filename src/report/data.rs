@@ -4,7 +4,10 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::numbers::Numbers;
+use crate::error::{Error, Result};
 use crate::experiment::{Results, Run};
+use crate::scenario::Params;
 use crate::text::{guarded, printable_json};
 
 /// The version of every JSON document that this release writes, and the newest that it reads.
@@ -19,6 +22,24 @@ pub(crate) fn write_list<T: Serialize>(
     write!(out, "{{\"schema\":{SCHEMA}")?;
     write_member(out, key, items)?;
     out.write_all(b"}\n")
+}
+
+/// As [`write_list`], of items that are each at a point of the sweep.
+pub(super) fn write_points<T: Serialize>(
+    out: &mut dyn Write,
+    key: &str,
+    items: &[T],
+    params: fn(&T) -> &Params,
+) -> io::Result<()> {
+    let numbers = Numbers::of(items.iter().map(params));
+    write_list(out, key, items.iter().map(|item| numbers.beside(item, params(item))))
+}
+
+/// What `write` writes.
+pub(super) fn text_of(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<String> {
+    let mut bytes = Vec::new();
+    write(&mut bytes).map_err(|cause| Error::failed(format!("cannot write JSON: {cause}")))?;
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
 }
 
 fn write_member<T: Serialize>(
@@ -61,12 +82,22 @@ impl<'a> Csv<'a> {
 }
 
 impl Results {
+    pub(super) fn numbers(&self) -> Numbers {
+        Numbers::of(self.groups().map(|group| group.params()))
+    }
+
     /// Writes what `mecsim run --format json` prints.
     pub fn write_json(&self, mut out: impl Write) -> io::Result<()> {
         write!(out, "{{\"schema\":{SCHEMA}")?;
-        write_member(&mut out, "runs", &self.runs)?;
+        let numbers = self.numbers();
+        write_member(&mut out, "runs", self.runs.iter().map(|it| numbers.beside(it, &it.params)))?;
         if !self.bounds.is_empty() {
-            write_member(&mut out, "bounds", self.explained_bounds())?;
+            let bounds = self.explained_bounds();
+            write_member(
+                &mut out,
+                "bounds",
+                bounds.iter().map(|it| numbers.beside(it, &it.params)),
+            )?;
         }
         out.write_all(b"}\n")
     }
@@ -75,12 +106,14 @@ impl Results {
     pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
         let Some(first) = self.runs.first() else { return writeln!(out, "policy,replication") };
         let keys = Run::metric_keys(&self.runs);
+        let numbers = self.numbers();
         let mut csv = Csv::new(&mut out);
         csv.row(
             ["policy", "replication"]
                 .into_iter()
                 .chain(first.params().map(|(key, _)| key))
-                .chain(keys.iter().copied()),
+                .chain(keys.iter().copied())
+                .chain(numbers.names()),
         )?;
         for run in &self.runs {
             let figures = keys.iter().map(|key| run.metrics().figure(key).to_string());
@@ -88,7 +121,8 @@ impl Results {
                 [run.policy.clone(), run.replication.to_string()]
                     .into_iter()
                     .chain(run.params().map(|(_, value)| value))
-                    .chain(figures),
+                    .chain(figures)
+                    .chain(numbers.cells(&run.params)),
             )?;
         }
         csv.finish()

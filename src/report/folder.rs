@@ -22,7 +22,7 @@ pub(crate) fn write(store: Store, results: &Results) -> Result<()> {
 
 /// Writes `report.html` and the figures.
 pub(crate) fn draw(folder: &Path, results: &Results, manifest: &Manifest) -> Result<()> {
-    write_all(folder, &super::page::draw(results, &about(manifest)))
+    files::write_all(folder, &super::page::draw(results, &about(manifest)))
 }
 
 pub(crate) fn write_answer(folder: &SizingFolder, answer: &Answer) -> Result<()> {
@@ -30,13 +30,7 @@ pub(crate) fn write_answer(folder: &SizingFolder, answer: &Answer) -> Result<()>
     files::write(&path.join("scenario.yaml"), |out| out.write_all(about.scenario.as_bytes()))?;
     files::write(&path.join("points.csv"), |out| answer.write_csv(out))?;
     files::write(&path.join("answer.json"), |out| answer.write_json(out))?;
-    write_all(path, &super::page::sizing::draw(answer, about))
-}
-
-fn write_all(folder: &Path, contents: &[(String, String)]) -> Result<()> {
-    contents.iter().try_for_each(|(name, content)| {
-        files::write(&folder.join(name), |out| out.write_all(content.as_bytes()))
-    })
+    files::write_all(path, &super::page::sizing::draw(answer, about))
 }
 
 /// With the warnings that only a later release can give.

@@ -139,7 +139,8 @@ pub(super) fn write_csv(out: &mut dyn Write, results: &Results) -> io::Result<()
     let mut csv = Csv::new(out);
     let headings = ["policy", "replication"].into_iter().chain(swept);
     let headings = headings.chain(["start_s", "start", "counted_s"]);
-    csv.row(headings.chain(keys.iter().copied()).chain(["fullest_link"]))?;
+    let numbers = results.numbers();
+    csv.row(headings.chain(keys.iter().copied()).chain(["fullest_link"]).chain(numbers.names()))?;
     for run in runs {
         let clock = Clock::of(&run.measured.timeline);
         for interval in intervals_of(run) {
@@ -151,6 +152,7 @@ pub(super) fn write_csv(out: &mut dyn Write, results: &Results) -> io::Result<()
             cells.extend(keys.iter().map(|key| interval.metrics.figure(key).to_string()));
             let link = interval.fullest_link.as_ref();
             cells.push(link.map(|it| links::label((&it.kind, &it.between))).unwrap_or_default());
+            cells.extend(numbers.cells(&run.params));
             csv.row(cells)?;
         }
     }

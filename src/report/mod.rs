@@ -1,4 +1,4 @@
-//! Results for people and programs: tables, JSON and CSV.
+//! Results for people and programs: tables, figures, JSON and CSV.
 
 mod batch;
 pub(crate) mod bounds;
@@ -6,6 +6,7 @@ mod changes;
 pub(crate) mod chart;
 mod check;
 mod clock;
+pub(crate) mod curves;
 pub(crate) mod data;
 mod finished;
 pub(crate) mod folder;
@@ -13,7 +14,9 @@ pub(crate) mod grid;
 mod intervals;
 mod links;
 mod listing;
+pub(crate) mod markup;
 mod measure;
+mod numbers;
 pub(crate) mod page;
 pub(crate) mod paired;
 pub(crate) mod plans;
@@ -22,6 +25,7 @@ mod profile;
 mod recoveries;
 pub(crate) mod requests;
 pub(crate) mod sessions;
+pub(crate) mod sheet;
 mod sizing;
 pub(crate) mod summary;
 mod table;
@@ -30,4 +34,4 @@ mod viewings;
 
 pub use batch::Batch;
 pub use finished::Report;
-pub use page::in_one_unit;
+pub use numbers::in_one_unit;

@@ -2,11 +2,14 @@
 
 use std::io::{self, Write};
 
-use super::data::Csv;
+use super::data::{Csv, text_of, write_points};
 use super::grid::wrapped;
 use super::measure::Measure;
+use super::numbers::Numbers;
+use super::sheet::Sheet;
 use super::table::{Row, fitted};
-use crate::experiment::Planned;
+use crate::error::Result;
+use crate::experiment::{Experiment, Planned};
 use crate::metrics::{Estimate, Figure};
 
 /// Each key with its heading in the table, its unit there, and its value.
@@ -26,6 +29,17 @@ fn figures(plan: &Planned) -> [(&'static str, &'static str, &'static str, f64); 
 }
 
 pub(crate) fn write_table(out: &mut dyn Write, name: &str, plans: &[Planned]) -> io::Result<()> {
+    let (title, rows, measures) = table(name, plans);
+    let title = wrapped(&(title + " --format json lists the copies."));
+    write!(out, "{title}\n\n{}", fitted(&rows, &measures, false))
+}
+
+pub(crate) fn sheet(name: &str, plans: &[Planned]) -> Sheet {
+    let (title, rows, measures) = table(name, plans);
+    Sheet::of(title, &rows, &measures, false)
+}
+
+fn table<'a>(name: &str, plans: &'a [Planned]) -> (String, Vec<Row<'a>>, Vec<Measure>) {
     let offers =
         plans.iter().any(|plan| plan.expected.hit_ratio > plan.expected.requested_hit_ratio);
     let longest = plans
@@ -67,12 +81,25 @@ pub(crate) fn write_table(out: &mut dyn Write, name: &str, plans: &[Planned]) ->
     };
     let title = format!(
         "{name}: what each plan gives on average with unlimited transcoders and \
-         links.{segments}{budgets} --format json lists the copies."
+         links.{segments}{budgets}"
     );
-    write!(out, "{}\n\n{}", wrapped(&title), fitted(&rows, &measures, false))
+    (title, rows, measures)
+}
+
+pub(crate) fn write_json(out: &mut dyn Write, plans: &[Planned]) -> io::Result<()> {
+    write_points(out, "plans", plans, |plan| &plan.params)
+}
+
+impl Experiment {
+    /// What `mecsim plan --format json` prints.
+    pub fn plans_json(&self) -> Result<String> {
+        let plans = self.plans()?;
+        text_of(|out| write_json(out, &plans))
+    }
 }
 
 pub(crate) fn write_csv(out: &mut dyn Write, plans: &[Planned]) -> io::Result<()> {
+    let numbers = Numbers::of(plans.iter().map(|plan| &plan.params));
     let mut csv = Csv::new(out);
     for (index, plan) in plans.iter().enumerate() {
         if index == 0 {
@@ -81,7 +108,8 @@ pub(crate) fn write_csv(out: &mut dyn Write, plans: &[Planned]) -> io::Result<()
                     .into_iter()
                     .chain(plan.params().map(|(key, _)| key))
                     .chain(figures(plan).map(|(key, ..)| key))
-                    .chain(["copies", "stored_bytes"]),
+                    .chain(["copies", "stored_bytes"])
+                    .chain(numbers.names()),
             )?;
         }
         let values = figures(plan).map(|(.., value)| Figure::Real(value).to_string());
@@ -91,7 +119,8 @@ pub(crate) fn write_csv(out: &mut dyn Write, plans: &[Planned]) -> io::Result<()
                 .into_iter()
                 .chain(plan.params().map(|(_, value)| value))
                 .chain(values)
-                .chain(sizes),
+                .chain(sizes)
+                .chain(numbers.cells(&plan.params)),
         )?;
     }
     csv.finish()

@@ -7,6 +7,8 @@ use serde_json::{Value as Json, json};
 
 use super::data::{Csv, SCHEMA};
 use super::grid::{Grid, wrapped};
+use super::numbers::Numbers;
+use super::sheet::Sheet;
 use crate::experiment::{Answer, Requirement, Survive, Trial, Verdict};
 use crate::metrics::{COST_KEYS, Figure};
 use crate::text::{counted, grouped, printable, printable_json, shell_word};
@@ -140,7 +142,7 @@ impl Answer {
     }
 
     /// Under a row of headings: the swept values, the cost by part, and each requirement.
-    pub(super) fn rows(&self) -> Vec<Vec<String>> {
+    fn rows(&self) -> Vec<Vec<String>> {
         let row = |label: &str, cell: &dyn Fn(&Verdict) -> String| -> Vec<String> {
             [label.to_owned()].into_iter().chain(self.compared().map(|(_, it)| cell(it))).collect()
         };
@@ -174,6 +176,14 @@ impl Answer {
         rows
     }
 
+    pub(crate) fn sheet(&self) -> Sheet {
+        let mut sheet = Sheet::plain("Cost and requirements".to_owned(), 1, self.rows());
+        for (cell, stands_out) in sheet.rows.iter_mut().flatten() {
+            *stands_out = cell.starts_with("fails");
+        }
+        sheet
+    }
+
     /// The command that runs the answer or the nearest miss.
     pub(super) fn command(&self) -> String {
         let words =
@@ -195,14 +205,16 @@ impl Answer {
         let outage = verdict.outage.as_deref().map(|trial| {
             json!({"outage": trial.outage, "requirements": requirements(trial), "metrics": trial.metrics})
         });
-        json!({
+        let numbers = Numbers::of(self.tried.iter().map(|it| &it.params));
+        let point = json!({
             "policy": verdict.whole.policy,
             "params": verdict.params,
             "metrics": verdict.whole.metrics,
             "requirements": requirements(&verdict.whole),
             "worst_failure": outage,
             "flags": verdict.flags().collect::<Vec<_>>(),
-        })
+        });
+        json!(numbers.beside(point, &verdict.params))
     }
 
     /// Writes what `mecsim size --format json` prints.
@@ -229,6 +241,7 @@ impl Answer {
             self.tried.iter().flat_map(|it| it.whole.metrics.iter()).map(|(key, _)| key).collect();
         let swept = self.tried.iter().take(1).flat_map(|it| it.params.0.keys()).map(String::as_str);
         let required = self.requirements.iter().map(|it| it.text.as_str());
+        let numbers = Numbers::of(self.tried.iter().map(|it| &it.params));
         let own = ["best", "meets", "outage"];
         csv.row(
             ["policy"]
@@ -236,7 +249,8 @@ impl Answer {
                 .chain(swept)
                 .chain(own)
                 .chain(required)
-                .chain(keys.iter().copied()),
+                .chain(keys.iter().copied())
+                .chain(numbers.names()),
         )?;
         let best = self.best().map(|best| best.whole.candidate);
         for verdict in &self.tried {
@@ -259,7 +273,8 @@ impl Answer {
                     .into_iter()
                     .chain(values)
                     .chain(own)
-                    .chain(figures.map(|it| it.to_string())),
+                    .chain(figures.map(|it| it.to_string()))
+                    .chain(numbers.cells(&verdict.params)),
             )?;
         }
         csv.finish()

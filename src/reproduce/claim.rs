@@ -11,7 +11,8 @@ tenth of it, either way, or within a quarter where the paper says \"about\". An 
 needs all its comparisons, made at each point or step of the sweep unless it names some: \
 \"beats\", \"rises\" and \"falls\" need the 95% interval of the paired difference clear of zero, \
 and \"never\" fails only where it is clear on the wrong side. It does not count a tie in every \
-replication, which could not fail. Where a percentage can be read in two ways, each reading has a row.";
+replication, which could not fail. Where a percentage can be read in two ways, each reading has a row, \
+and the claim counts once.";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Unit {
@@ -42,7 +43,8 @@ impl Unit {
     }
 }
 
-/// The number of a paper's figure, and what the paper says of it, in our words.
+/// The number of a paper's figure, and what the paper says of it, in our words. After a colon comes
+/// which of two readings this is.
 pub(super) struct Says(pub &'static str, pub &'static str);
 
 pub(super) struct Claim {
@@ -83,6 +85,12 @@ impl Says {
 impl Claim {
     pub fn holds(&self) -> bool {
         self.needs.contains(&self.ours)
+    }
+
+    /// Whether the two are readings of one claim.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let claim = |Says(figure, text): &Says| (*figure, text.split(": ").next());
+        claim(&self.says) == claim(&other.says)
     }
 
     /// Under the headings of the table.

@@ -18,9 +18,10 @@ pub(super) fn figure(
 }
 
 pub(super) fn lines(title: &str, x: &Axis, y: Axis, curves: &[Curve]) -> Panel {
-    let series = curves.iter().enumerate().map(|(index, curve)| Series {
+    let names: Vec<&str> = curves.iter().map(|curve| &*curve.name).collect();
+    let series = curves.iter().zip(Style::of_names(&names)).map(|(curve, style)| Series {
         name: curve.name.clone(),
-        style: Style::Series(index),
+        style,
         points: curve.points.iter().map(|(x, sample)| (*x, sample.estimate())).collect(),
     });
     Panel::new(title, Curves { x: x.clone(), y, series: series.collect(), is_stepped: false })

@@ -3,7 +3,6 @@
 mod claim;
 mod curve;
 mod draw;
-pub(crate) mod folder;
 mod papers;
 pub(crate) mod verdicts;
 

@@ -1,6 +1,7 @@
 //! The table of claims: for a terminal, as JSON and CSV, and as a page with the figures.
 
 use std::io::{self, Write};
+use std::slice;
 
 use serde_json::json;
 
@@ -9,7 +10,8 @@ use super::claim::{Claim, RULES};
 use crate::metrics::Figure;
 use crate::report::data::{Csv, write_list};
 use crate::report::grid::{Grid, wrapped};
-use crate::report::page::shell::{Page, Table};
+use crate::report::page::shell::Page;
+use crate::report::sheet::Sheet;
 
 const HEADINGS: [&str; 5] = ["Fig.", "The paper's claim", "Needs", "Ours", "Holds"];
 const LABELS: usize = 2;
@@ -18,9 +20,35 @@ fn claims(findings: &[Findings]) -> impl Iterator<Item = (&'static str, &Claim)>
     findings.iter().flat_map(|found| found.claims.iter().map(|claim| (found.paper.name, claim)))
 }
 
+/// The readings of one claim count once.
 fn score(findings: &[Findings]) -> String {
-    let holding = claims(findings).filter(|(_, claim)| claim.holds()).count();
-    format!("{holding} of {} claims hold.", claims(findings).count())
+    let readings = findings.iter().flat_map(|found| found.claims.chunk_by(Claim::is_same_as));
+    let holding = || readings.clone().filter(|readings| readings.iter().any(Claim::holds));
+    let score = format!("{} of {} claims hold", holding().count(), readings.clone().count());
+    match holding().filter(|readings| !readings.iter().all(Claim::holds)).count() {
+        0 => score + ".",
+        count => format!("{score}, {count} of them in only one of two readings."),
+    }
+}
+
+/// The verdict comes first, so that a narrow screen never shows a claim without it.
+fn sheet(found: &Findings, caption: String) -> Sheet {
+    let row = |claim: &Claim| {
+        let [figure, says, needs, ours, _] = claim.cells();
+        let verdict = if claim.holds() { "holds" } else { "fails" };
+        vec![verdict.to_owned(), figure, says, needs, ours]
+    };
+    let headings = ["Verdict"].iter().chain(&HEADINGS[..4]).map(|&it| it.to_owned()).collect();
+    let rows = [headings].into_iter().chain(found.claims.iter().map(row));
+    let mut sheet = Sheet::plain(caption, LABELS + 1, rows);
+    sheet.rows.iter_mut().zip(&found.claims).for_each(|(row, claim)| row[0].1 = !claim.holds());
+    sheet
+}
+
+pub(crate) fn sheets(findings: &[Findings]) -> Vec<Sheet> {
+    let caption =
+        |found| format!("{}. {}", Findings::heading(found), score(slice::from_ref(found)));
+    findings.iter().map(|found| sheet(found, caption(found))).collect()
 }
 
 pub(crate) fn write_table(out: &mut dyn Write, findings: &[Findings]) -> io::Result<()> {
@@ -63,7 +91,7 @@ pub(crate) fn write_csv(out: &mut dyn Write, findings: &[Findings]) -> io::Resul
 }
 
 /// The path and content of `report.html` and of each file in `figures/`.
-pub(super) fn page(findings: &[Findings], command: &str) -> Vec<(String, String)> {
+pub(crate) fn page(findings: &[Findings], command: &str) -> Vec<(String, String)> {
     let mut page = Page::new("The papers, reproduced");
     page.paragraph(&format!("{} {RULES}", score(findings)));
     page.paragraph(
@@ -73,13 +101,7 @@ pub(super) fn page(findings: &[Findings], command: &str) -> Vec<(String, String)
     for found in findings {
         page.section(&found.heading());
         page.paragraph(&format!("“{}”. {}", found.paper.title, found.paper.caveats));
-        let row = |claim: &Claim| claim.cells().map(|cell| (cell, !claim.holds())).into();
-        let table = Table {
-            labels: LABELS,
-            headings: HEADINGS.map(str::to_owned).into(),
-            rows: found.claims.iter().map(row).collect(),
-        };
-        page.table(&score(std::slice::from_ref(found)), &table);
+        page.open_table(&sheet(found, score(slice::from_ref(found))));
         found.figures.iter().for_each(|(chart, caption)| page.figure(chart, caption));
     }
     page.section("How this was made");
@@ -87,7 +109,7 @@ pub(super) fn page(findings: &[Findings], command: &str) -> Vec<(String, String)
     let scenarios = findings.iter().flat_map(|found| found.paper.scenarios).copied();
     page.paragraph(&format!(
         "Each scenario has a folder beside this page, with its results and a report of its own, \
-         and “mecsim new NAME” prints it to copy and change: {}.",
+         and `mecsim new NAME` prints it to copy and change: {}.",
         scenarios.collect::<Vec<_>>().join(", ")
     ));
     page.finish()

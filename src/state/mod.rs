@@ -167,6 +167,15 @@ impl State {
         self.holds(server, video, version).then(|| self.held(server, video, version))
     }
 
+    /// Reads what serving `request` will, to bring it into the processor's cache. The number means
+    /// nothing.
+    #[inline(always)]
+    pub(crate) fn look_ahead(&self, &Request { home, video, version, .. }: &Request) -> u64 {
+        let catalog = self.world.catalog();
+        let slot = self.caches[home.index()].slot_of(catalog.entry(video, version));
+        catalog.size(video, version).0 ^ u64::from(slot.0)
+    }
+
     /// A copy that `server` is known to hold.
     #[inline(always)]
     pub(crate) fn held(&self, server: ServerId, video: VideoId, version: Version) -> CachedCopy {

@@ -8,10 +8,12 @@ mod changes;
 mod curating;
 mod details;
 mod evicting;
+mod lone;
 mod tiers;
 
 use cache_manager::CacheManager;
 use details::Details;
+pub(crate) use lone::LoneRequests;
 use tiers::Tiers;
 
 use super::Listener;

@@ -9,9 +9,9 @@ use offers::Recommender;
 use redirects::Redirector;
 use streams::OpenStreams;
 
-use super::{Decision, Edge, Feed, Halt, Inputs, Listener, Pending, Schedule};
+use super::{Decision, Edge, Feed, Halt, Inputs, Listener, LoneRequests, Pending, Schedule};
 use crate::error::Result;
-use crate::model::{Event, Outcome, Request, Served, Stream, Time};
+use crate::model::{Event, Outcome, Request, Served, ServerId, Stream, Time};
 use crate::policy::{Policy, Scheduling, Setup};
 use crate::random::Seed;
 
@@ -21,6 +21,7 @@ pub(super) struct WholeVideos {
     streams: OpenStreams,
     redirector: Option<Box<Redirector>>,
     recommender: Option<Box<Recommender>>,
+    lone: Option<LoneRequests>,
     pub pending: Option<Pending>,
 }
 
@@ -32,7 +33,9 @@ impl WholeVideos {
             Scheduling::Optimal(optimal) => (None, Some(Box::new(Redirector::new(*optimal)))),
         };
         let recommender = |threshold| Box::new(Recommender::new(setup.world, threshold, seed));
+        let is_plain = redirector.is_none() && setup.settings.recommend.is_none();
         Self {
+            lone: LoneRequests::suiting(setup.world).filter(|_| is_plain),
             edge: Edge::new(setup, policy, scheduler),
             now: Time::ZERO,
             streams: OpenStreams::default(),
@@ -65,7 +68,27 @@ impl WholeVideos {
             self.end_streams(request.time, listener);
             return self.pause_at(request, listener);
         }
+        self.serve_alone(feed, schedule.next_time(), listener)?;
         self.serve_batch(feed, schedule.next_time(), listener).map(|()| Halt::Batch)
+    }
+
+    /// Serves as much of the batch as needs no events, if the edge is a lone cache.
+    fn serve_alone(
+        &mut self,
+        feed: &mut Feed,
+        until: Time,
+        listener: &mut impl Listener,
+    ) -> Result<()> {
+        if let Some(fared) = &mut self.lone
+            && self.edge.can_serve_alone()
+            && let Some(last) = listener.takes_lone_until(feed.counts_next())
+        {
+            let requests = feed.take_alike(until.min(last + Time(1)), ServerId(0));
+            self.edge.serve_alone(requests, fared)?;
+            self.now = fared.last().map_or(self.now, |last| last.time);
+            listener.on_lone(fared, &self.edge.state);
+        }
+        Ok(())
     }
 
     /// The loop over requests. It stays a function of its own, so that the compiler knows its

@@ -9,10 +9,10 @@ use std::path::{Path, PathBuf};
 
 use super::Trial;
 use crate::error::Result;
+use crate::experiment::Manifest;
+use crate::experiment::claim::{check_empty, claim_folder, tidy};
 use crate::experiment::journal::Journal;
 use crate::experiment::store::{check_same, read_manifest_as, write_manifest_as};
-use crate::experiment::{Manifest, check_empty, claim_folder};
-use crate::files;
 
 const MANIFEST: &str = "sizing.json";
 const JOURNAL: &str = "trials.jsonl";
@@ -39,7 +39,7 @@ impl SizingFolder {
                 write_manifest_as(path, MANIFEST, &manifest)?;
             }
         }
-        [path, &path.join("figures")].into_iter().for_each(files::remove_unfinished);
+        tidy(path);
         let (mut journal, mut saved) = Journal::open::<Trial>(&path.join(JOURNAL))?;
         let count = saved.len();
         if let Some(old) = old {

@@ -98,7 +98,7 @@ pub(super) fn whole(text: &str, mark: Option<DecimalMark>) -> Result<Cow<'_, str
 }
 
 /// The number in the first `length` of `bytes`, if it is written as that number would be. It reads
-/// eight digits at once, so it gives up at more than sixteen, and near the end of `bytes`.
+/// eight digits at once, so it gives up near the end of `bytes`.
 #[inline(always)]
 pub(super) fn bare(bytes: &[u8], length: usize) -> Option<u64> {
     let word = |start: usize| Some(u64::from_le_bytes(*bytes.get(start..)?.first_chunk()?));
@@ -109,6 +109,11 @@ pub(super) fn bare(bytes: &[u8], length: usize) -> Option<u64> {
         9..=16 => {
             let low = leading_digits(word(length - 8)?, 8)?;
             Some(leading_digits(first, length - 8)? * 100_000_000 + low)
+        }
+        17..=20 => {
+            let [middle, low] = [16, 8].map(|back| leading_digits(word(length - back)?, 8));
+            let high = leading_digits(first, length - 16)?.checked_mul(10_u64.pow(16))?;
+            high.checked_add(middle? * 100_000_000 + low?)
         }
         _ => None,
     }
@@ -174,9 +179,9 @@ mod tests {
 
     #[test]
     fn a_bare_number_is_read_as_it_would_be_digit_by_digit() {
-        for (length, place) in (0..=16).flat_map(|length| (0..17).map(move |at| (length, at))) {
+        for (length, place) in (0..=21).flat_map(|length| (0..22).map(move |at| (length, at))) {
             for byte in 0..=u8::MAX {
-                let mut bytes = *b"987654321098765432109876";
+                let mut bytes = *b"184467440737095516159876";
                 bytes[place] = byte;
                 let text = String::from_utf8_lossy(&bytes[..length]);
                 let expected = text.parse().ok().filter(|number: &u64| number.to_string() == text);

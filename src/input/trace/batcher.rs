@@ -18,6 +18,8 @@ use crate::model::{Bytes, Time};
 
 /// Waking a thread takes as long as some hundreds of rows.
 const BATCH_ROWS: usize = 16_384;
+/// So many are looked up together, which leaves their names in the processor's first cache.
+const STEP_ROWS: usize = 256;
 const SPARE_BATCHES: usize = 2;
 
 /// A request, all but its video.
@@ -54,21 +56,36 @@ struct Batch {
 impl Batch {
     /// Leaves it empty, to be filled again.
     fn record(&mut self, path: &Path, recorder: &mut Recorder) -> Result<()> {
-        let mut numbers = vec![0; self.rows.len()];
-        let mut names = self.text.as_str();
-        for ((video, row), number) in self.videos.iter().zip(&self.rows).zip(&mut numbers) {
-            let seen = match *video {
-                Video::Number(id) => recorder.videos.intern_number(id, row.line),
+        let mut text = self.text.as_str();
+        for (videos, rows) in self.videos.chunks(STEP_ROWS).zip(self.rows.chunks(STEP_ROWS)) {
+            let cut = |video: &Video| match *video {
+                Video::Number(_) => None,
                 Video::Named(length) => {
                     let name;
-                    (name, names) = names.split_at(length);
-                    recorder.videos.intern(name, row.line)
+                    (name, text) = text.split_at(length);
+                    Some(name)
                 }
             };
-            *number = seen.map_err(|error| error.key("video").at_line(path, row.line))?;
-        }
-        for (&Row { line, time, size, sender, version }, &video) in self.rows.iter().zip(&numbers) {
-            recorder.push(Record { time, video, sender, version }, size, line)?;
+            let names: Vec<&str> = if self.text.is_empty() {
+                Vec::new()
+            } else {
+                videos.iter().filter_map(cut).collect()
+            };
+            let mut named = names.iter().zip(recorder.videos.find_all(&names));
+            let mut numbers = [0; STEP_ROWS];
+            for ((video, row), number) in videos.iter().zip(rows).zip(&mut numbers) {
+                let seen = match *video {
+                    Video::Number(id) => recorder.videos.intern_number(id, row.line),
+                    Video::Named(_) => match named.next().unwrap_or((&"", None)) {
+                        (_, Some(known)) => Ok(known),
+                        (name, None) => recorder.videos.intern(name, row.line),
+                    },
+                };
+                *number = seen.map_err(|error| error.key("video").at_line(path, row.line))?;
+            }
+            for (&Row { line, time, size, sender, version }, video) in rows.iter().zip(numbers) {
+                recorder.push(Record { time, video, sender, version }, size, line)?;
+            }
         }
         self.rows.clear();
         self.videos.clear();

@@ -5,26 +5,15 @@ use crate::error::Result;
 use crate::limits::Limit;
 use crate::model::NameTable;
 
-/// Many traces number their videos from 0 or 1. A plain table of those stays in the processor's
-/// cache for far longer than a hash table does, and its unused pages take no memory.
-const SMALL_NUMBERS: usize = 1 << 22;
-
 pub(super) struct Interner {
     names: NameTable,
-    /// One more than the position of each small number that `intern_number` has seen.
-    by_small_number: Vec<u32>,
     first_lines: Vec<u64>,
     limit: &'static Limit,
 }
 
 impl Interner {
     pub fn new(limit: &'static Limit) -> Self {
-        Self {
-            names: NameTable::default(),
-            by_small_number: Vec::new(),
-            first_lines: Vec::new(),
-            limit,
-        }
+        Self { names: NameTable::default(), first_lines: Vec::new(), limit }
     }
 
     /// The position of `name`.
@@ -36,25 +25,13 @@ impl Interner {
 
     #[inline(always)]
     pub fn intern_number(&mut self, number: u64, line: u64) -> Result<u32> {
-        let Some(small) = usize::try_from(number).ok().filter(|&small| small < SMALL_NUMBERS)
-        else {
-            let position = self.names.intern_number(number);
-            return self.seen(position, line);
-        };
-        match self.by_small_number.get(small) {
-            Some(&known @ 1..) => Ok(known - 1),
-            _ => self.intern_new_small_number(small, line),
-        }
+        let position = self.names.intern_number(number);
+        self.seen(position, line)
     }
 
-    #[inline(never)]
-    fn intern_new_small_number(&mut self, number: usize, line: u64) -> Result<u32> {
-        if self.by_small_number.is_empty() {
-            self.by_small_number = vec![0; SMALL_NUMBERS];
-        }
-        let position = self.names.intern_number(number as u64);
-        self.by_small_number[number] = position as u32 + 1;
-        self.seen(position, line)
+    /// The position of each of `names` that is known.
+    pub fn find_all(&self, names: &[&str]) -> Vec<Option<u32>> {
+        self.names.find_all(names)
     }
 
     #[inline(always)]

@@ -94,7 +94,7 @@ impl Arrivals {
         let moves_streams = self.moves_streams;
         let count_rest = |slot: &mut Slot, stream: &Stream, sign: f64| {
             let sums = Sums::of_rest(stream, moves_streams, world);
-            slot.whole.count(stream, &sums, sign * stream.share_left(time));
+            slot.whole.sums_of(stream).add(&sums, sign * stream.share_left(time));
         };
         match *event {
             Event::Request(served) if served.stream.request.counted => {
@@ -102,7 +102,7 @@ impl Arrivals {
                 self.arrive(time);
                 self.evicting = Some(time);
                 let slot = self.slot(time)?;
-                slot.whole.count(stream, &Sums::of(stream, served.origin_delay), 1.0);
+                slot.whole.sums_of(stream).add(&Sums::of(stream, served.origin_delay), 1.0);
                 slot.blocked += u64::from(served.blocked);
                 if stream.delivery.outcome != Outcome::Rejected {
                     slot.startup_delays.record(stream.startup_delay());
@@ -113,7 +113,7 @@ impl Arrivals {
                 let before = Stream { delivery: redirect.from, ..*redirect.stream };
                 for (stream, sign) in [(&before, -1.0), (redirect.stream, 1.0)] {
                     let sums = Sums::of_rest(stream, true, world);
-                    slot.whole.count(stream, &sums, sign * stream.share_left(time));
+                    slot.whole.sums_of(stream).add(&sums, sign * stream.share_left(time));
                 }
             }
             Event::Assigned { .. } => self.moves_streams = true,

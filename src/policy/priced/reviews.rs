@@ -12,7 +12,7 @@ use priority_queue::PriorityQueue;
 
 use crate::model::{ServerId, VideoId};
 
-/// The most reviews at once, and on average.
+/// The most urgent reviews at once, and on average.
 const MOST_REVIEWS: u32 = 64;
 const REVIEWS_FOR_A_REQUEST: u32 = 2;
 const REQUESTS_FOR_A_TURN: u64 = 2;
@@ -62,16 +62,14 @@ impl Reviews {
 
     /// The next that is due. It must then be scheduled or cancelled.
     pub fn next_due(&mut self) -> Option<Subject> {
-        // The turn comes first, since in a small cache the urgent could take every review.
-        let allowed = self.allowed.checked_sub(1)?;
-        let subject = if self.now - self.last_turn_at >= REQUESTS_FOR_A_TURN {
+        // Turns come on top, since in a small cache the urgent take every review that is allowed.
+        if self.now - self.last_turn_at >= REQUESTS_FOR_A_TURN {
             self.last_turn_at = self.now;
             self.turn = (self.turn + 1).checked_rem(self.rotation.len())?;
-            self.rotation[self.turn]
-        } else {
-            *self.urgent.peek().filter(|(_, Reverse((due, _)))| *due <= self.now)?.0
-        };
-        self.allowed = allowed;
+            return Some(self.rotation[self.turn]);
+        }
+        let (&subject, _) = self.urgent.peek().filter(|(_, Reverse((due, _)))| *due <= self.now)?;
+        self.allowed = self.allowed.checked_sub(1)?;
         Some(subject)
     }
 }

@@ -42,7 +42,7 @@ impl Jccp {
 
 #[inline(never)]
 fn from_peers(options: Options<'_>) -> Option<Choice<'_>> {
-    if let Some(hit) = least(options.peer_hits(), |hit| hit.backhaul.delay()) {
+    if let Some(hit) = options.nearest_peer_hit() {
         return Some(hit.because("the nearest peer's copy comes before transcoding a peer's"));
     }
     let state = options.state();

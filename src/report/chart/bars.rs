@@ -1,7 +1,8 @@
 //! Horizontal bars, which leave room for names: with intervals, or stacked.
 
-use super::canvas::{Anchor, Canvas, INK, fitted, through, widest, width_of};
+use super::canvas::{Anchor, Canvas, INK, Spot, fitted, through, widest, width_of};
 use super::scale::{Axis, Scale, Span};
+use super::style::limit;
 use super::{Plot, Style, WIDTH, cell, cells, interval};
 use crate::metrics::Estimate;
 
@@ -44,10 +45,10 @@ impl Frame {
         self.top + ROW * (row as f64 + 0.5)
     }
 
-    fn bar(&self, canvas: &mut Canvas, row: usize, ends: [f64; 2], colour: &str) {
+    /// Its corner and its size.
+    fn bar(&self, row: usize, ends: [f64; 2]) -> (Spot, Spot) {
         let [from, to] = ends.map(|end| self.scale.at(end));
-        let corner = (from.min(to), self.middle(row) - THICKNESS / 2.0);
-        canvas.rect(corner, ((to - from).abs(), THICKNESS), colour);
+        ((from.min(to), self.middle(row) - THICKNESS / 2.0), ((to - from).abs(), THICKNESS))
     }
 }
 
@@ -90,14 +91,21 @@ impl Plot for Bars {
             let text = bar.value.map_or("–".to_owned(), |value| number(value.mean));
             canvas.text((WIDTH - 12.0, y), Anchor::End, &text);
             if let Some(value) = bar.value {
-                frame.bar(canvas, row, [0.0, value.mean], bar.style.colour());
+                let (corner, size) = frame.bar(row, [0.0, value.mean]);
+                canvas.rect(corner, size, bar.style.colour());
             }
             if let Some(ends) = bar.value.filter(|value| value.margin.is_some()).map(interval) {
                 let stem = through(ends.map(|end| (frame.scale.at(end), y)));
                 canvas.stroke(&(stem + &across(ends[0], 3.5) + &across(ends[1], 3.5)), INK, "");
             }
             for (value, (_, style)) in bar.marks.iter().zip(&self.marks) {
-                value.iter().for_each(|&value| style.line(canvas, &across(value, 10.5)));
+                match (*value, style) {
+                    (Some(value), Style::Mark { is_dashed: true }) => {
+                        limit(canvas, (frame.scale.at(value), y), 10.5);
+                    }
+                    (Some(value), _) => style.line(canvas, &across(value, 10.5)),
+                    (None, _) => {}
+                }
             }
         }
         frame.end
@@ -139,13 +147,21 @@ impl Plot for Stacks {
         let frame = Frame::draw(canvas, top, &labels, (&self.axis, span), (8.0, 16.0));
         for (row, (_, values)) in self.bars.iter().enumerate() {
             let mut sum = 0.0;
-            for (value, (_, colour)) in values.iter().zip(&self.parts) {
-                let ends = [sum, sum + value];
+            for (index, (value, (_, colour))) in values.iter().zip(&self.parts).enumerate() {
                 let text = format!("{value:.0}");
-                frame.bar(canvas, row, ends, colour);
-                let [from, to] = ends.map(|end| frame.scale.at(end));
-                if to - from > width_of(&text) + 4.0 {
-                    canvas.text_on(colour, ((from + to) / 2.0, frame.middle(row)), &text);
+                let (corner, size) = frame.bar(row, [sum, sum + value]);
+                canvas.part(corner, size, index, colour);
+                let (room, middle) = (width_of(&text) + 4.0, corner.0 + size.0 / 2.0);
+                if size.0 > room {
+                    let ground = if canvas.is_for_print { "#ffffff" } else { colour };
+                    if canvas.is_for_print {
+                        canvas.rect(
+                            (middle - room / 2.0, corner.1 + 2.0),
+                            (room, size.1 - 4.0),
+                            ground,
+                        );
+                    }
+                    canvas.text_on(ground, (middle, frame.middle(row)), &text);
                 }
                 sum += value;
             }
@@ -154,7 +170,8 @@ impl Plot for Stacks {
     }
 
     fn keys(&self) -> Vec<(&str, Style)> {
-        self.parts.iter().map(|(name, colour)| (&**name, Style::Area(colour))).collect()
+        let parts = self.parts.iter().enumerate();
+        parts.map(|(index, (name, colour))| (&**name, Style::Part(index, colour))).collect()
     }
 
     fn rows(&self) -> Vec<Vec<String>> {

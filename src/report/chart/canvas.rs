@@ -5,10 +5,24 @@ use unicode_width::UnicodeWidthChar;
 use crate::text::printable;
 
 const FONT_SIZE: f64 = 12.0;
+/// A column of a journal. A panel of this width has text of 8 pt.
+const COLUMN_MM: f64 = 85.0;
 /// The height of a line of text.
 pub(super) const LINE: f64 = 15.0;
 /// The colour of the text around the drawing, so that it follows a dark page.
 pub(super) const INK: &str = "currentColor";
+
+/// A grey, and the slopes of the lines on it.
+const HATCHES: [(&str, &[f64]); 8] = [
+    ("#444444", &[]),
+    ("#ffffff", &[-1.0]),
+    ("#bbbbbb", &[]),
+    ("#ffffff", &[1.0, -1.0]),
+    ("#888888", &[]),
+    ("#ffffff", &[]),
+    ("#bbbbbb", &[1.0]),
+    ("#000000", &[]),
+];
 
 pub(super) type Spot = (f64, f64);
 
@@ -101,15 +115,24 @@ pub(super) fn through(spots: impl IntoIterator<Item = Spot>) -> String {
 
 /// Styles are attributes and never CSS, which converters to PDF often ignore.
 #[derive(Default)]
-pub(crate) struct Canvas(String);
+pub(crate) struct Canvas {
+    elements: String,
+    /// Whether it must read without colour.
+    pub(super) is_for_print: bool,
+}
 
 impl Canvas {
+    pub(super) fn new(is_for_print: bool) -> Self {
+        Self { elements: String::new(), is_for_print }
+    }
+
     pub(super) fn stroke(&mut self, path: &str, colour: &str, attributes: &str) {
-        self.0 += &format!("<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" {attributes}/>\n");
+        self.elements +=
+            &format!("<path d=\"{path}\" fill=\"none\" stroke=\"{colour}\" {attributes}/>\n");
     }
 
     pub(super) fn fill(&mut self, path: &str, colour: &str, attributes: &str) {
-        self.0 += &format!("<path d=\"{path}Z\" fill=\"{colour}\" {attributes}/>\n");
+        self.elements += &format!("<path d=\"{path}Z\" fill=\"{colour}\" {attributes}/>\n");
     }
 
     pub(super) fn rule(&mut self, from: Spot, to: Spot, opacity: f64) {
@@ -117,20 +140,44 @@ impl Canvas {
     }
 
     pub(super) fn rect(&mut self, (x, y): Spot, (width, height): Spot, colour: &str) {
-        self.0 += &format!(
+        self.elements += &format!(
             "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" fill=\"{colour}\"/>\n"
         );
     }
 
+    /// The part of a stack with this number. In print it is white or grey, and hatched.
+    pub(super) fn part(&mut self, (x, y): Spot, (width, height): Spot, index: usize, colour: &str) {
+        if !self.is_for_print {
+            return self.rect((x, y), (width, height), colour);
+        }
+        let (grey, slopes) = HATCHES[index % HATCHES.len()];
+        let right = x + width;
+        let outline = through([(x, y), (right, y), (right, y + height), (x, y + height)]);
+        self.fill(&outline, grey, "stroke=\"#000\" stroke-width=\"0.6\"");
+        let mut strokes = String::new();
+        for &slope in slopes {
+            for start in
+                (0..).map(|at| x - height + 5.0 * f64::from(at)).take_while(|&it| it < right)
+            {
+                let ends = [start.max(x), (start + height).min(right)];
+                let down = |at: f64| y + height / 2.0 + slope * (at - start - height / 2.0);
+                strokes += &through(ends.map(|at| (at, down(at))));
+            }
+        }
+        if !strokes.is_empty() {
+            self.stroke(&strokes, "#000", "stroke-width=\"0.5\"");
+        }
+    }
+
     pub(super) fn dot(&mut self, (x, y): Spot, radius: f64, colour: &str) {
-        self.0 +=
+        self.elements +=
             &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"{colour}\"/>\n");
     }
 
     /// `y` is the middle of the line.
     fn styled(&mut self, (x, y): Spot, anchor: Anchor, attributes: &str, text: &str) {
         let anchor = ["start", "middle", "end"][anchor as usize];
-        self.0 += &format!(
+        self.elements += &format!(
             "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"{anchor}\"{attributes}>{}</text>\n",
             y + 0.35 * FONT_SIZE,
             escaped(text)
@@ -161,12 +208,14 @@ impl Canvas {
     }
 
     pub(super) fn place(&mut self, (x, y): Spot, other: &Self) {
-        self.0 += &format!("<g transform=\"translate({x} {y})\">\n{}</g>\n", other.0);
+        self.elements += &format!("<g transform=\"translate({x} {y})\">\n{}</g>\n", other.elements);
     }
 
     pub(super) fn on_paper(self) -> Self {
         let paper = "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>";
-        Self(format!("{paper}\n<g color=\"#000\" fill=\"#000\">\n{}</g>\n", self.0))
+        let elements =
+            format!("{paper}\n<g color=\"#000\" fill=\"#000\">\n{}</g>\n", self.elements);
+        Self { elements, ..self }
     }
 
     /// Without a `label` it is decoration, which a screen reader skips.
@@ -175,11 +224,17 @@ impl Canvas {
             "" => "aria-hidden=\"true\"".to_owned(),
             _ => format!("role=\"img\" aria-label=\"{}\"", escaped(label)),
         };
+        let size = match self.is_for_print {
+            true => {
+                format!("width=\"{COLUMN_MM}mm\" height=\"{:.1}mm\"", COLUMN_MM * height / width)
+            }
+            false => format!("width=\"{width}\" height=\"{height}\""),
+        };
         format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" {size} \
              viewBox=\"0 0 {width} {height}\" font-family=\"Helvetica, Arial, sans-serif\" \
              font-size=\"{FONT_SIZE}\" fill=\"{INK}\" {role}>\n{}</svg>",
-            self.0
+            self.elements
         )
     }
 }

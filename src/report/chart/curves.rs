@@ -10,6 +10,8 @@ const HEIGHT: f64 = 190.0;
 const NARROWEST_BAND: f64 = 2.5;
 /// A curve with more points has a marker on only some.
 const MOST_MARKERS: usize = 16;
+/// A line gets wider for at most so many that lie on it.
+const MOST_LAYERS: usize = 4;
 
 pub(crate) struct Series {
     pub name: String,
@@ -51,11 +53,14 @@ pub(crate) struct Banded {
 }
 
 impl Curves {
+    pub(super) fn vertical(&self, span: Span, pixels: (f64, f64)) -> Scale {
+        let reaches_zero = self.is_stepped || span.low < 0.4 * span.high;
+        Scale::rounded(if reaches_zero { span.with(0.0) } else { span }, 6.0, pixels)
+    }
+
     fn draw_over(&self, bands: &[Band], canvas: &mut Canvas, top: f64, span: Span) -> f64 {
         let bottom = top + HEIGHT;
-        let reaches_zero = self.is_stepped || span.low < 0.4 * span.high;
-        let y =
-            Scale::rounded(if reaches_zero { span.with(0.0) } else { span }, 6.0, (bottom, top));
+        let y = self.vertical(span, (bottom, top));
         let left = widest(y.ticks.iter().map(|tick| &tick.1)).max(20.0) + 30.0;
         let right = WIDTH - 12.0;
         let along = Span::of(self.series.iter().flat_map(|series| &series.points).map(|(x, _)| *x));
@@ -79,13 +84,27 @@ impl Curves {
         if matches!(self.x.spacing, Spacing::Categories(_)) {
             indices.for_each(|index| self.draw_apart(canvas, index, &x, &y));
         } else {
-            self.series.iter().for_each(|series| self.draw_line(canvas, series, &x, &y));
+            indices.clone().for_each(|index| self.draw_line(canvas, index, &x, &y));
             indices.for_each(|index| self.draw_markers(canvas, index, &x, &y));
         }
         end
     }
 
-    fn draw_line(&self, canvas: &mut Canvas, series: &Series, x: &Scale, y: &Scale) {
+    /// How many of the series after the one at `index` would hide most of it.
+    fn covering(&self, index: usize, x: &Scale, y: &Scale) -> usize {
+        let own = &self.series[index];
+        let spot = |(at, value): (f64, Estimate)| (x.at(at), y.at(value.mean));
+        let covers = |other: &&Series| {
+            let pairs = own.known().map(spot).zip(other.known().map(spot));
+            let hidden = pairs.filter(|(a, b)| (a.0 - b.0).hypot(a.1 - b.1) < 1.0).count();
+            matches!(other.style, Style::Series { .. }) && 2 * hidden > own.known().count()
+        };
+        self.series[index + 1..].iter().filter(covers).count().min(MOST_LAYERS)
+    }
+
+    fn draw_line(&self, canvas: &mut Canvas, index: usize, x: &Scale, y: &Scale) {
+        let series = &self.series[index];
+        let others = self.covering(index, x, y);
         for stretch in series.points.split(|(_, y)| y.is_none()).filter(|part| part.len() > 1) {
             if known(stretch).any(|(_, y)| y.margin.is_some()) {
                 let edge = |end: usize| {
@@ -96,7 +115,7 @@ impl Curves {
             }
             if !self.is_stepped {
                 let spots = known(stretch).map(|(at, value)| (x.at(at), y.at(value.mean)));
-                series.style.line(canvas, &through(spots));
+                series.style.line_under(others, canvas, &through(spots));
             }
         }
         if self.is_stepped {
@@ -105,17 +124,18 @@ impl Curves {
                 let before = std::mem::replace(&mut level, y.at(value.mean));
                 [(x.at(at), before), (x.at(at), level)]
             });
-            series.style.line(canvas, &through(corners));
+            series.style.line_under(others, canvas, &through(corners));
         }
     }
 
     /// Staggered where there are many, so that curves that coincide can still be told apart.
     fn draw_markers(&self, canvas: &mut Canvas, index: usize, x: &Scale, y: &Scale) {
         let series = &self.series[index];
+        let others = self.covering(index, x, y);
         let count = series.known().count();
         let every = if count > MOST_MARKERS { count.div_ceil(8) } else { 1 };
         for (at, value) in series.known().skip(index * every / self.series.len()).step_by(every) {
-            series.style.marker(canvas, (x.at(at), y.at(value.mean)));
+            series.style.marker_under(others, canvas, (x.at(at), y.at(value.mean)));
         }
     }
 
@@ -126,7 +146,7 @@ impl Curves {
         let shift = (index as f64 - (count - 1.0) / 2.0) * (0.6 / count).min(0.12);
         for (at, value) in series.known() {
             let whisker = match series.style {
-                Style::Series(_) => interval(value).map(|end| (x.at(at + shift), y.at(end))),
+                Style::Series { .. } => interval(value).map(|end| (x.at(at + shift), y.at(end))),
                 _ => [-0.4, 0.4].map(|side| (x.at(at + side), y.at(value.mean))),
             };
             series.style.line(canvas, &through(whisker));

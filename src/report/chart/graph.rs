@@ -7,13 +7,13 @@ use super::canvas::{Canvas, INK, Spot, fitted, through, width_of};
 use super::scale::Span;
 use super::{Anchor, Plot, Style, WIDTH, cell, cells};
 
-const SERVER: &str = "#44607a";
-const STATION: &str = "#b59a5b";
+pub(super) const SERVER: &str = "#44607a";
+pub(super) const STATION: &str = "#b59a5b";
 const ORIGIN: &str = "#8c8c8c";
 const MOST_NAMED: usize = 12;
 /// Spreading servers out takes time quadratic in their number.
 const MOST_SPREAD: usize = 1_000;
-const MOST_STATIONS_DRAWN: usize = 7;
+pub(super) const MOST_STATIONS_DRAWN: usize = 7;
 
 pub(crate) struct Node {
     pub name: String,
@@ -39,14 +39,14 @@ impl Graph {
     }
 
     /// The servers whose link to the origin is drawn.
-    fn gateways(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn gateways(&self) -> impl Iterator<Item = usize> {
         self.links
             .iter()
             .filter(|link| link.to.is_none() && self.is_detailed())
             .map(|link| link.from)
     }
 
-    fn peers(&self) -> impl Iterator<Item = (usize, usize)> {
+    pub(super) fn peers(&self) -> impl Iterator<Item = (usize, usize)> {
         self.links.iter().filter_map(|link| Some((link.from, link.to?)))
     }
 
@@ -72,7 +72,7 @@ impl Graph {
     }
 
     /// Each server's place, from -1 to 1 both ways: on a ring, or spread out if links are sparse.
-    fn layout(&self) -> Vec<Spot> {
+    pub(super) fn layout(&self) -> Vec<Spot> {
         let count = self.servers.len();
         let angle = |index: usize| TAU * (index as f64 + 0.5) / count as f64;
         let mut spots: Vec<Spot> =

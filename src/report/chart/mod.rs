@@ -1,4 +1,4 @@
-//! Charts: plain data in, SVG and CSV out.
+//! Charts: plain data in, SVG, pgfplots and CSV out.
 //!
 //! The SVG is written directly. A page needs each panel on its own, in the reader's text colour,
 //! with room made for the labels that it really has; with a plotting crate that is most of the work.
@@ -8,6 +8,7 @@ mod canvas;
 mod curves;
 mod graph;
 mod heat;
+mod pgfplots;
 mod playout;
 mod scale;
 mod style;
@@ -32,7 +33,7 @@ use crate::metrics::{Estimate, Figure};
 const WIDTH: f64 = 360.0;
 
 /// One kind of drawing, with its data.
-pub(crate) trait Plot {
+pub(crate) trait Plot: pgfplots::Typeset {
     /// The values that its scale must hold.
     fn span(&self) -> Span;
     /// Draws from `top` downwards, on a scale that holds `span`, and returns where it ends.
@@ -54,8 +55,8 @@ impl Panel {
         Self { title: title.into(), plot: Box::new(plot) }
     }
 
-    fn draw(&self, span: Span) -> (Canvas, f64) {
-        let mut canvas = Canvas::default();
+    fn draw(&self, span: Span, is_for_print: bool) -> (Canvas, f64) {
+        let mut canvas = Canvas::new(is_for_print);
         let mut top = 4.0;
         for line in wrapped(&self.title, WIDTH - 40.0, 3) {
             canvas.heading((WIDTH / 2.0, top + LINE / 2.0), &line);
@@ -87,10 +88,15 @@ impl Chart {
         Self { shares_scale: false, ..self }
     }
 
-    fn drawn(&self) -> Vec<(Canvas, f64)> {
+    /// Each panel, with the values that its scale must hold.
+    fn scaled(&self) -> impl Iterator<Item = (&Panel, Span)> {
         let all = Span::of(self.panels.iter().flat_map(|panel| panel.plot.span().ends()));
-        let span = |panel: &Panel| if self.shares_scale { all } else { panel.plot.span() };
-        self.panels.iter().map(|panel| panel.draw(span(panel))).collect()
+        let span = move |panel: &Panel| if self.shares_scale { all } else { panel.plot.span() };
+        self.panels.iter().map(move |panel| (panel, span(panel)))
+    }
+
+    fn drawn(&self, is_for_print: bool) -> Vec<(Canvas, f64)> {
+        self.scaled().map(|(panel, span)| panel.draw(span, is_for_print)).collect()
     }
 
     fn keys(&self) -> IndexMap<&str, Style> {
@@ -108,18 +114,29 @@ impl Chart {
 
     /// An `<svg>` for each panel, in the colour of the text around it.
     pub fn inline_panels(&self) -> impl Iterator<Item = String> {
-        self.drawn().into_iter().zip(&self.panels).map(|((canvas, height), panel)| {
+        self.drawn(false).into_iter().zip(&self.panels).map(|((canvas, height), panel)| {
             canvas.svg(WIDTH, height, format!("{}. {}", self.title, panel.title).trim_end())
         })
     }
 
-    /// The whole chart as a file, black on white.
-    pub fn svg(&self) -> String {
+    /// The path and content of each of its files.
+    pub fn files(&self) -> [(String, String); 4] {
+        let name = &self.name;
         let columns = if self.panels.len() == 4 { 2 } else { self.panels.len().clamp(1, 3) };
-        let mut sheet = Canvas::default();
+        [
+            (format!("figures/{name}.svg"), self.svg(columns, false)),
+            (format!("figures/column/{name}.svg"), self.svg(1, true)),
+            (format!("figures/{name}.csv"), self.csv()),
+            (format!("figures/{name}.tex"), pgfplots::file(self)),
+        ]
+    }
+
+    /// The whole chart, black on white.
+    fn svg(&self, columns: usize, is_for_print: bool) -> String {
+        let mut sheet = Canvas::new(is_for_print);
         let width = WIDTH * columns as f64;
         let mut top = self.draw_legend(&mut sheet, width);
-        for row in self.drawn().chunks(columns) {
+        for row in self.drawn(is_for_print).chunks(columns) {
             for (column, (canvas, _)) in row.iter().enumerate() {
                 sheet.place((WIDTH * column as f64, top), canvas);
             }
@@ -146,7 +163,7 @@ impl Chart {
     }
 
     /// Every value drawn, a row each.
-    pub fn csv(&self) -> String {
+    fn csv(&self) -> String {
         let mut bytes = Vec::new();
         let mut csv = Csv::new(&mut bytes);
         let written = self.panels.iter().enumerate().try_for_each(|(index, panel)| {

@@ -24,7 +24,7 @@ pub(crate) struct Playout {
 
 impl Playout {
     /// The kind, the start and the length of each.
-    fn waits(&self) -> impl Iterator<Item = ((&'static str, Style), f64, f64)> {
+    pub(super) fn waits(&self) -> impl Iterator<Item = ((&'static str, Style), f64, f64)> {
         let joined = self.sample.segments.first().map_or(self.sample.length_s, |first| first.0);
         let stalls = self.sample.stalls.iter().map(|&(start, length)| (STALLED, start, length));
         [(JOINING, 0.0, joined)].into_iter().chain(stalls)

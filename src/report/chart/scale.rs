@@ -174,7 +174,7 @@ fn label(value: f64) -> String {
 }
 
 pub(super) struct Scale {
-    span: Span,
+    pub span: Span,
     is_log: bool,
     /// Where the low and the high end go.
     pub pixels: (f64, f64),

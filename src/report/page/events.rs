@@ -1,11 +1,12 @@
 //! The scenario's events, as a table and as bands behind the curves over time.
 
-use super::shell::{Page, Table};
+use super::shell::Page;
 use super::swept::Point;
 use crate::metrics::{Happening, Measured};
 use crate::report::chart::Band;
 use crate::report::clock::{self, Clock};
-use crate::text::{counted, grouped, shorten};
+use crate::report::sheet::Sheet;
+use crate::text::grouped;
 
 /// More bands would hide the curves.
 const MOST_EVENTS: usize = 100;
@@ -41,22 +42,21 @@ pub(super) fn table(page: &mut Page, point: &Point<'_>, place: &str) {
     let Measured { events, timeline, .. } = first_run(point);
     let extent = match events.len() {
         0 => return,
-        count @ ..=MOST_EVENTS => counted(count, "event"),
-        count => format!("the first {MOST_EVENTS} of {} events", grouped(count)),
+        1..=MOST_EVENTS => String::new(),
+        count => format!(". These are the first of {} events.", grouped(count)),
     };
     let row = |event: &Happening| {
         let noun = if event.kind == "crowd" { "video " } else { "" };
         let length = event.end_s.map(|end| clock::length(end - event.start_s));
-        let cells = [
+        vec![
             kind_of(event).0.to_owned(),
             format!("{noun}{}", event.of.join("–")),
             Clock::of(timeline).moment(event.start_s),
             length.unwrap_or_else(|| "to the end".to_owned()),
-        ];
-        cells.map(|cell| (shorten(&cell, 80), false)).into()
+        ]
     };
     let headings = ["event", "of", "at", "for"].map(str::to_owned).into();
-    let rows = events.iter().take(MOST_EVENTS).map(row).collect();
-    let caption = format!("{place}What happened, as the figures below mark it ({extent})");
-    page.table(&caption, &Table { labels: 4, headings, rows });
+    let rows = [headings].into_iter().chain(events.iter().take(MOST_EVENTS).map(row));
+    let caption = format!("{place}What happened, as the figures below mark it{extent}");
+    page.table(&Sheet::plain(caption, 4, rows));
 }

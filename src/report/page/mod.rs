@@ -13,7 +13,6 @@ mod timelines;
 mod viewers;
 
 use shell::Page;
-pub use swept::in_one_unit;
 use swept::{MOST_POLICIES, Swept};
 
 use super::chart::Axis;
@@ -21,7 +20,7 @@ use super::measure::Measure;
 use crate::experiment::{About, Results};
 
 /// A figure has at most this many panels of servers, policies or swept values.
-const MOST_PANELS: usize = 6;
+pub(super) const MOST_PANELS: usize = 6;
 
 /// The path and content of `report.html` and of each file in `figures/`.
 pub(crate) fn draw(results: &Results, about: &About) -> Vec<(String, String)> {
@@ -35,13 +34,13 @@ pub(crate) fn draw(results: &Results, about: &About) -> Vec<(String, String)> {
             values if values.is_empty() => values,
             values => format!("At {values}. "),
         };
-        page.section("Policies compared");
         page.paragraph(&super::terminal::method(results));
         page.paragraph(&first_of(MOST_POLICIES, swept.policies.len(), "policies"));
-        comparison::bars(&mut page, point, &place, &measures);
-        comparison::tables(&mut page, results, &measures);
         page.section("Across the sweep");
         sweep::figures(&mut page, &swept, &measures);
+        page.section("Policies compared");
+        comparison::bars(&mut page, point, &place, &measures);
+        comparison::tables(&mut page, results, &measures);
         page.section("What viewers got");
         viewers::figures(&mut page, point, &place);
         page.section("How requests were served");
@@ -50,17 +49,13 @@ pub(crate) fn draw(results: &Results, about: &About) -> Vec<(String, String)> {
         details::breakdowns(&mut page, point, &place);
         page.section("Over time");
         events::table(&mut page, point, &place);
-        super::recoveries::listing(results)
-            .iter()
-            .for_each(|it| comparison::listing(&mut page, it));
+        super::recoveries::listing(results).iter().for_each(|it| page.table(&it.sheet()));
         timelines::figures(&mut page, point, &place);
         page.section("Network");
         network::drawing(&mut page, about, !swept.keys.is_empty());
         network::loads(&mut page, point, &place);
     }
-    page.section("How this was made");
-    page.code(&about.command);
-    page.code(&about.scenario);
+    page.provenance(about);
     page.finish()
 }
 

@@ -1,6 +1,6 @@
 //! The report of a search: its answer, the cost by part, and the frontier against each requirement.
 
-use super::shell::{Page, Table};
+use super::shell::Page;
 use super::swept::MOST_POLICIES;
 use crate::experiment::{About, Answer, Requirement, Verdict};
 use crate::metrics::{COST_KEYS, Estimate};
@@ -17,11 +17,7 @@ pub(crate) fn draw(answer: &Answer, about: &About) -> Vec<(String, String)> {
     page.section("The answer");
     answer.sentences().iter().for_each(|sentence| page.paragraph(sentence));
     answer.warnings.iter().for_each(|warning| page.warning(warning));
-    let mut rows = answer.rows().into_iter();
-    let headings = rows.next().unwrap_or_default();
-    let marked = |cell: String| (cell.clone(), cell.starts_with("fails"));
-    let rows = rows.map(|row| row.into_iter().map(marked).collect()).collect();
-    page.open_table("Cost and requirements", &Table { labels: 1, headings, rows });
+    page.open_table(&answer.sheet());
     page.code(&answer.command());
 
     let currency = answer.nearest().and_then(|it| it.whole.currency.as_deref()).unwrap_or_default();
@@ -43,9 +39,7 @@ pub(crate) fn draw(answer: &Answer, about: &About) -> Vec<(String, String)> {
         "Of the points that were tried, those that no cheaper one of the same policy matches in that \
          requirement alone, with nothing failed.",
     );
-    page.section("How this was made");
-    page.code(&about.command);
-    page.code(&about.scenario);
+    page.provenance(about);
     page.finish()
 }
 
@@ -58,7 +52,7 @@ fn frontier(answer: &Answer, requirement: &Requirement, x: Axis) -> Curves {
     by_cost.sort_by(|a, b| a.cost.total_cmp(&b.cost).then(margin(b).total_cmp(&margin(a))));
     let policies: std::collections::BTreeSet<(usize, &str)> =
         by_cost.iter().map(|it| (it.whole.candidate.policy, &*it.whole.policy)).collect();
-    let of_policy = |(position, name): (usize, &str)| {
+    let of_policy = |(name, style): (&str, Style)| {
         let mut best = f64::NEG_INFINITY;
         let improves = |it: &&&Verdict| {
             let is_better = it.whole.policy == name && margin(it) > best;
@@ -66,9 +60,11 @@ fn frontier(answer: &Answer, requirement: &Requirement, x: Axis) -> Curves {
             is_better
         };
         let points = by_cost.iter().filter(improves).filter_map(|it| spot(it)).collect();
-        Series { name: name.to_owned(), style: Style::Series(position), points }
+        Series { name: name.to_owned(), style, points }
     };
-    let mut series: Vec<Series> = policies.into_iter().take(MOST_POLICIES).map(of_policy).collect();
+    let names: Vec<&str> = policies.into_iter().take(MOST_POLICIES).map(|(_, name)| name).collect();
+    let styled = names.iter().copied().zip(Style::of_names(&names));
+    let mut series: Vec<Series> = styled.map(of_policy).collect();
     let ends = by_cost.first().into_iter().chain(by_cost.last());
     let limit = ends.map(|it| at(it.cost, requirement.limit)).collect();
     series.push(Series { name: "required".to_owned(), style: Style::Reference, points: limit });

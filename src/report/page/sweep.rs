@@ -72,7 +72,7 @@ fn curves(swept: &Swept<'_>, slice: &[Point<'_>], measure: &Measure) -> Curves {
         let point =
             |point: &Point<'_>| (key.values[point.place[0]].1, point.estimate(policy, measure));
         let points = slice.iter().map(point).collect();
-        Series { name: (*name).to_owned(), style: Style::Series(policy), points }
+        Series { name: (*name).to_owned(), style: swept.styles[policy], points }
     });
     let best =
         |point: &Point<'_>| (key.values[point.place[0]].1, Estimate::of(point.best(measure)));

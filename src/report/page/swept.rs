@@ -1,13 +1,14 @@
 //! The sweep as a figure sees it: each key's values, as numbers in one unit where they can be.
 
+use std::rc::Rc;
+
 use indexmap::IndexSet;
 
 use crate::experiment::{Bound, Group, Results};
 use crate::metrics::Estimate;
-use crate::model::quantity::{BITRATE, SIZE, TIME, split_unit};
-use crate::report::bounds;
 use crate::report::chart::{Axis, Spacing, Style};
 use crate::report::measure::Measure;
+use crate::report::{bounds, in_one_unit};
 
 /// A figure of more policies could not be read.
 pub(super) const MOST_POLICIES: usize = 24;
@@ -56,53 +57,19 @@ impl Key {
     }
 }
 
-/// How many of `to` one `from` is, if they measure the same thing.
-fn conversion(from: &str, to: &str) -> Option<f64> {
-    if from == to {
-        return Some(1.0);
-    }
-    if let Some((from, to)) = from.strip_prefix('/').zip(to.strip_prefix('/')) {
-        return conversion(to.trim(), from.trim());
-    }
-    let known = [TIME, SIZE, BITRATE].iter().find_map(|kind| kind.scale(from).zip(kind.scale(to)));
-    let is_plural = from.trim_end_matches('s') == to.trim_end_matches('s');
-    known.map(|(from, to)| from as f64 / to as f64).or(is_plural.then_some(1.0))
-}
-
-/// A swept key's values as numbers, as a report's axis has them: the unit of the middle value, and
-/// every value in it. `None` unless all are quantities of one kind, and one is not zero.
-///
-/// ```
-/// let sizes = ["none", "500 GB", "2 TB"].map(String::from);
-/// assert_eq!(mecsim::in_one_unit(&sizes), Some(("TB".to_owned(), vec![0.0, 0.5, 2.0])));
-/// ```
-pub fn in_one_unit(texts: &[String]) -> Option<(String, Vec<f64>)> {
-    let mut quantities = Vec::new();
-    for text in texts {
-        let (number, unit) = split_unit(if text == "none" { "0" } else { text });
-        quantities.push((number.parse::<f64>().ok().filter(|number| number.abs() < 1e30)?, unit));
-    }
-    // Zero needs no unit.
-    let units: Vec<&str> = quantities.iter().filter(|one| one.0 != 0.0).map(|one| one.1).collect();
-    let unit = *units.get(units.len() / 2)?;
-    let convert = |&(number, own): &(f64, &str)| {
-        if number == 0.0 { Some(0.0) } else { Some(number * conversion(own, unit)?) }
-    };
-    Some((unit.to_owned(), quantities.iter().map(convert).collect::<Option<_>>()?))
-}
-
 /// One point of the sweep.
 pub(super) struct Point<'a> {
     /// Which of each key's values it has.
     pub place: Vec<usize>,
     /// The policies that are drawn, each with its number.
     pub groups: Vec<(usize, Group<'a>)>,
+    styles: Rc<[Style]>,
     pub bound: Option<&'a Bound>,
 }
 
 impl<'a> Point<'a> {
     pub fn styled(&self) -> impl Iterator<Item = (Style, Group<'a>)> {
-        self.groups.iter().map(|&(policy, group)| (Style::Series(policy), group))
+        self.groups.iter().map(|&(policy, group)| (self.styles[policy], group))
     }
 
     pub fn is_playback(&self) -> bool {
@@ -128,6 +95,8 @@ pub(super) struct Swept<'a> {
     /// The first makes the best horizontal axis.
     pub keys: Vec<Key>,
     pub policies: IndexSet<&'a str>,
+    /// Of the policies that are drawn.
+    pub styles: Rc<[Style]>,
     pub points: Vec<Point<'a>>,
 }
 
@@ -150,7 +119,10 @@ impl<'a> Swept<'a> {
         keys.sort_by_key(|key| std::cmp::Reverse((key.is_numeric(), key.values.len())));
         let orders: Vec<IndexSet<&String>> =
             keys.iter().map(|key| key.values.iter().map(|(text, _)| text).collect()).collect();
+        let drawn: Vec<&str> = policies.iter().copied().take(MOST_POLICIES).collect();
+        let styles: Rc<[Style]> = Style::of_names(&drawn).into();
         let point = |point: &&[Group<'a>]| Point {
+            styles: Rc::clone(&styles),
             place: (keys.iter().zip(&orders))
                 .map(|(key, order)| order.get_index_of(&text(point, &key.name)).unwrap_or(0))
                 .collect(),
@@ -162,7 +134,7 @@ impl<'a> Swept<'a> {
         };
         let mut points: Vec<Point<'a>> = points.iter().map(point).collect();
         points.sort_by(|a, b| a.place.iter().rev().cmp(b.place.iter().rev()));
-        Self { keys, policies, points }
+        Self { keys, policies, styles, points }
     }
 
     /// The point that figures of a single point show.
@@ -186,24 +158,5 @@ impl<'a> Swept<'a> {
     pub fn describe(&self, point: &Point<'_>, skipped: usize) -> String {
         let pair = |(key, &at): (&Key, &usize)| format!("{} = {}", key.axis.name, key.values[at].0);
         self.keys.iter().zip(&point.place).skip(skipped).map(pair).collect::<Vec<_>>().join(", ")
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn quantities_of_a_kind_come_to_one_unit() {
-        let read =
-            |texts: &str| in_one_unit(&texts.split(',').map(str::to_owned).collect::<Vec<_>>());
-        let some = |unit: &str, numbers: &[f64]| Some((unit.to_owned(), numbers.to_vec()));
-        assert_eq!(read("0,500 MB,2 GB,1 TB"), some("GB", &[0.0, 0.5, 2.0, 1000.0]));
-        assert_eq!(read("30/h,2/min,1/s"), some("/min", &[0.5, 2.0, 60.0]));
-        assert_eq!(read("none,1 stream,8 streams"), some("streams", &[0.0, 1.0, 8.0]));
-        assert_eq!(read("0.6,0.8"), some("", &[0.6, 0.8]));
-        for mixed in ["5%,1 GB", "1 Mbps,unlimited", "5..10 ms,10..20 ms", "lru,lfu"] {
-            assert_eq!(read(mixed), None, "{mixed}");
-        }
     }
 }

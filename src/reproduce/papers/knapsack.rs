@@ -83,9 +83,10 @@ fn figures(results: &[Results]) -> Vec<Captioned> {
     let x = Axis::new("storage", "MB");
     let hits = policies(results, metric("hit_ratio", 100.0));
     let y = || Axis::new("hit ratio", "%");
-    let bars = hits.iter().enumerate().map(|(index, curve)| Bar {
+    let styles = Style::of_names(&hits.each_ref().map(|curve| &*curve.name));
+    let bars = hits.iter().zip(styles).map(|(curve, style)| Bar {
         label: curve.name.clone(),
-        style: Style::Series(index),
+        style,
         value: curve.at(USUAL_MB).estimate(),
         marks: Vec::new(),
     });

@@ -114,9 +114,10 @@ fn sessions(results: &Results) -> Panel {
         });
         Some(Series { name: name.to_owned(), style, points: steps.collect() })
     };
-    let transcodes = POLICIES[..3].iter().enumerate().map(|(index, policy)| {
-        series(policy, Style::Series(index), policy, |server| &server.transcodes)
-    });
+    let transcodes = POLICIES[..3]
+        .iter()
+        .zip(Style::of_names(&POLICIES))
+        .map(|(policy, style)| series(policy, style, policy, |server| &server.transcodes));
     let streams = series("all streams", Style::Reference, "lru", |server| &server.streams);
     let plot = Curves {
         x: Axis::new("time", "min"),
