@@ -36,6 +36,7 @@ mod lp;
 mod metrics;
 mod model;
 mod policy;
+mod progress;
 mod random;
 mod report;
 #[cfg(feature = "cli")]

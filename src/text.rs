@@ -100,7 +100,14 @@ pub(crate) fn suggest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item 
             (strsim::damerau_levenshtein(&wrong, &shorten(name.as_ref(), 60).to_lowercase()), name)
         })
         .min_by_key(|(distance, _)| *distance)
-        .filter(|(distance, _)| *distance <= wrong.chars().count() / 3);
+        .filter(|(distance, name)| {
+            // A short name with another first letter is another word, and no slip.
+            let (length, name) = (wrong.chars().count(), name.as_ref().to_lowercase());
+            let may_be_slip = length != 3
+                || name.chars().count() != 3
+                || name.chars().next() == wrong.chars().next();
+            *distance <= length / 3 && may_be_slip
+        });
     if let Some((_, name)) = nearest {
         return format!("did you mean {}?", quoted(name.as_ref()));
     }

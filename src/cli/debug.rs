@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::arguments::{Changes, Sweeps, TextFormat, checked};
 use super::output;
 use crate::error::{Error, Result};
-use crate::experiment::Enough;
+use crate::experiment::{Enough, Experiment, Job};
 use crate::input::source::{self, Reader};
 use crate::report::data::SCHEMA;
 use crate::scenario::Scenario;
@@ -77,8 +77,7 @@ impl Subject {
     }
 
     fn record(&self, scenario: Scenario, enough: Option<Enough>) -> Result<EventLog> {
-        let scenario = self.changes.apply(scenario, &Sweeps::default())?;
-        let experiment = checked(&scenario).map_err(|error| self.doubt(error))?;
+        let experiment = self.experiment(scenario)?;
         let jobs = experiment.all_jobs()?;
         let replication = self.replication.unwrap_or(1);
         if matches!(enough, Some(Enough::Session(_)))
@@ -89,10 +88,33 @@ impl Subject {
         if jobs.iter().any(|job| job.policy > 0 || job.point > 0) {
             output::tell(&format!(
                 "running {}; pick another with --policy or --set",
-                experiment.describe(crate::experiment::Job { replication, ..jobs[0] })
+                experiment.describe(Job { replication, ..jobs[0] })
             ));
         }
         experiment.event_log(replication, enough)
+    }
+
+    /// The runs of the first two policies.
+    fn record_two(&self, scenario: Scenario) -> Result<[EventLog; 2]> {
+        let experiment = self.experiment(scenario)?;
+        let jobs = experiment.all_jobs()?;
+        let replication = self.replication.unwrap_or(1);
+        if !jobs.iter().any(|job| (job.point, job.policy) == (0, 1)) {
+            return Err(Error::bad_input("there is one policy, and `diff` needs two")
+                .in_file(&self.path)
+                .help("name them, as in `--policy jccp,lru`"));
+        }
+        let [a, b] = [0, 1].map(|policy| Job { policy, replication, ..jobs[0] });
+        if jobs.iter().any(|job| job.policy > 1 || job.point > 0) {
+            let [a, b] = [a, b].map(|job| experiment.describe(job));
+            output::tell(&format!("running {a}, and {b}; pick others with --policy or --set"));
+        }
+        Ok([experiment.event_log_of(a, None)?, experiment.event_log_of(b, None)?])
+    }
+
+    fn experiment(&self, scenario: Scenario) -> Result<Experiment> {
+        let scenario = self.changes.apply(scenario, &Sweeps::default())?;
+        checked(&scenario).map_err(|error| self.doubt(error))
     }
 
     fn refuse_changes(&self) -> Result<()> {
@@ -163,19 +185,26 @@ impl Explain {
     }
 }
 
-const DIFF_EXAMPLE: &str = "\
-Example:
-  mecsim run jccp --policy jccp,cocache --replications 1 --trace traces
+const DIFF_EXAMPLES: &str = "\
+Examples:
+  mecsim diff jccp --policy jccp,cocache
+  mecsim diff jccp --policy jccp,cocache --request 4821
   mecsim diff traces/jccp-r1.jsonl traces/cocache-r1.jsonl";
 
 /// Find where two runs of one workload part, and how their outcomes differ
 #[derive(Args)]
-#[command(after_help = DIFF_EXAMPLE)]
+#[command(after_help = DIFF_EXAMPLES, mut_arg("path", |path| {
+    path.help("A trace from `mecsim run --trace`, or a scenario, whose first two policies are run")
+}))]
 pub(super) struct Diff {
-    /// A trace from `mecsim run --trace`
-    a: PathBuf,
-    /// A trace of the same requests
-    b: PathBuf,
+    #[command(flatten)]
+    subject: Subject,
+    /// After a trace, another of the same requests
+    #[arg(value_name = "TRACE")]
+    other: Option<PathBuf>,
+    /// Explain this request in both runs. Under playback it is the number in the first
+    #[arg(long, value_name = "N", value_parser = number, allow_negative_numbers = true)]
+    request: Option<u64>,
     /// How to print the comparison
     #[arg(long, value_enum, default_value_t = TextFormat::Text)]
     format: TextFormat,
@@ -183,9 +212,25 @@ pub(super) struct Diff {
 
 impl Diff {
     pub fn execute(self) -> Result<()> {
-        let open = |path| read(path, source::open(path)?);
-        let logs = [open(&self.a)?, open(&self.b)?];
-        show(stepper::Diff::of([&self.a, &self.b], logs)?, self.format)
+        let Self { subject, other, request, format } = &self;
+        let path = &subject.path;
+        let logs = match other {
+            Some(other) => {
+                subject.refuse_changes()?;
+                let open = |path| read(path, source::open(path)?);
+                [open(path)?, open(other)?]
+            }
+            None => match subject.identify()? {
+                Opened::Scenario(scenario) => subject.record_two(scenario)?,
+                Opened::Trace(_) => {
+                    return Err(Error::bad_input("a trace is one run, and `diff` needs two")
+                        .in_file(path)
+                        .help("name a second trace, or a scenario with `--policy A,B`"));
+                }
+            },
+        };
+        let paths = [path.as_path(), other.as_ref().unwrap_or(path)];
+        show(stepper::Diff::of(paths, logs, *request)?, *format)
     }
 }
 

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::arguments::{Format, ScenarioArgs, Sweeps, checked};
-use super::output;
+use super::{output, progress};
 use crate::error::Result;
 use crate::report::{markup, plans};
 use crate::text::rounded;
@@ -30,7 +30,8 @@ pub(super) struct Plan {
 impl Plan {
     pub fn execute(self) -> Result<()> {
         let scenario = self.scenario.load(&self.sweeps)?;
-        let planned = checked(&scenario)?.plans()?;
+        let experiment = checked(&scenario)?;
+        let planned = progress::planning(|| experiment.plans())?;
         let inexact = planned.iter().filter(|plan| plan.hit_ratio_gap > 0.0);
         let gaps = inexact.map(|plan| {
             format!(

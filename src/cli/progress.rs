@@ -1,5 +1,6 @@
 //! The progress bar. It shows only on a terminal, and leaves nothing behind.
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -43,6 +44,16 @@ impl Bar {
         }
     }
 
+    fn show_share(&self, share: f64, message: impl Into<Cow<'static, str>>) {
+        const STEPS: u64 = 1_000;
+        let position = (share.min(1.0) * STEPS as f64) as u64;
+        if self.0.length() != Some(STEPS) || position != self.0.position() {
+            self.0.update(|state| state.set_len(STEPS));
+            self.0.set_message(message);
+            self.0.set_position(position);
+        }
+    }
+
     pub fn show_search(&self, Tried { candidates, at_most, least_cost }: Tried) {
         let best = least_cost.map_or("none".to_owned(), |cost| rounded(cost, 5));
         self.0.set_message(format!("{} tried, best {best}", counted(candidates, "point")));
@@ -64,10 +75,17 @@ impl Bar {
 pub(super) fn solve(bounding: &Bounding<'_>) -> Result<Vec<Bound>> {
     let bar = Bar::new();
     bounding.solve(&|done, all| {
-        bar.0.set_message(format!("{} of {} bounds", grouped(done), grouped(all)));
-        bar.0.update(|state| state.set_len(all as u64));
-        bar.0.set_position(done as u64);
+        bar.show_share(
+            done / all as f64,
+            format!("{} of {} bounds", grouped(done as usize), grouped(all)),
+        );
     })
+}
+
+/// Computes plans under a bar, which each greedy plan fills anew.
+pub(super) fn planning<T>(plan: impl FnOnce() -> T) -> T {
+    let bar = Bar::new();
+    crate::progress::watched(move |share| bar.show_share(share, "planning"), plan)
 }
 
 /// Shows how much of a file of `length` bytes has been read.

@@ -65,12 +65,17 @@ impl Experiment {
 
     /// The trace of the first policy at the first point, which may stop soon after `enough` requests.
     pub(crate) fn event_log(&self, replication: u32, enough: Option<Enough>) -> Result<EventLog> {
+        self.event_log_of(Job { replication, ..self.all_jobs()?[0] }, enough)
+    }
+
+    pub(crate) fn event_log_of(&self, job: Job, enough: Option<Enough>) -> Result<EventLog> {
         let folder = tempfile::tempdir()
             .map_err(|cause| Error::failed(format!("cannot make a temporary folder: {cause}")))?;
         let path = folder.path().join("trace.jsonl.zst");
-        self.record_first(&path, replication, enough).and_then(|_| EventLog::read(&path))
+        self.record(&path, job, enough).and_then(|_| EventLog::read(&path))
     }
 
+    #[cfg(test)]
     pub(crate) fn record_first(
         &self,
         path: &Path,

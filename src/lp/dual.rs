@@ -4,8 +4,9 @@
 //! the prices, the sum of the videos' least costs, less the price of all that the servers have, is
 //! below the optimum. So the search for the best prices can stop anywhere.
 
-use super::ascent::Climb;
+use super::ascent::{Climb, Summit, dot};
 use super::facility::{Facilities, Link};
+use super::sample::Sample;
 use super::{Offer, Program};
 use crate::error::Result;
 use crate::model::{Bytes, ServerId, Version, VideoId};
@@ -35,58 +36,132 @@ pub(crate) struct Dual {
 }
 
 impl Dual {
-    /// `carry_on` is asked often, and can stop the search by failing.
+    /// `carry_on` is often told what share of the most work is done, and can stop the search by failing.
     pub fn bound(
         &mut self,
         program: &Program<'_>,
-        carry_on: &dyn Fn() -> Result<()>,
+        carry_on: &dyn Fn(f64) -> Result<()>,
     ) -> Result<Least> {
         let servers = program.world.network().servers().len();
         let scale = program.all_from_origin();
         if scale == 0.0 {
             return Ok(Least { value: program.constant, is_converged: true });
         }
-        let mut pricing = Pricing { program, scale, facilities: Facilities::default() };
-        let mut evaluate = |prices: &[f64]| carry_on().map(|()| pricing.evaluate(prices));
+        let all = Sample::of_all(program);
         let most_evaluations =
-            (WORK / (program.size() + 16 * servers * servers)).clamp(20, MOST_EVALUATIONS);
-        let typical = 0.2 / servers as f64;
-        if self.prices.len() != 2 * servers {
-            // One pair of prices for all is found in a few steps, and is most of the way there.
+            (WORK / (all.size + 16 * servers * servers)).clamp(20, MOST_EVALUATIONS);
+        let is_large = most_evaluations < knob("EPS", 16) * servers
+            && all.videos.len() >= 4 * knob("SAMPLE", 100);
+        let facilities = Facilities::default();
+        let mut pricing = Pricing { program, scale, facilities, carry_on, work: 0, most_work: 0 };
+        let summit = if is_large {
+            self.climb_by_sample(&mut pricing, &all)?
+        } else {
+            pricing.most_work = all.size * most_evaluations * 3 / 2;
+            self.start(&mut pricing, &all, most_evaluations / 2)?;
             let climb = Climb {
-                first_step: typical / 2.0,
-                tolerance: 20.0 * TOLERANCE,
-                most_evaluations: most_evaluations / 2,
+                first_step: typical(servers) / 20.0,
+                tolerance: TOLERANCE,
+                most_evaluations,
             };
-            let common = climb.from(vec![typical, typical / 4.0], |pair| {
-                let (value, gradient) = evaluate(&pair.repeat(servers))?;
-                let total = |kind| gradient.iter().skip(kind).step_by(2).sum();
-                Ok((value, vec![total(0), total(1)]))
-            })?;
-            self.prices = common.point.repeat(servers);
-        }
-        let climb = Climb { first_step: typical / 20.0, tolerance: TOLERANCE, most_evaluations };
-        let summit = climb.from(self.prices.clone(), evaluate)?;
+            climb.from(self.prices.clone(), |prices| pricing.evaluate(&all, prices))?
+        };
         self.prices = summit.point;
         Ok(Least {
             value: program.constant + scale * summit.value.max(0.0),
             is_converged: summit.is_reached,
         })
     }
+
+    /// Without earlier prices, finds one pair for all servers. That takes a few steps, and is most
+    /// of the way there.
+    fn start(
+        &mut self,
+        pricing: &mut Pricing<'_>,
+        sample: &Sample,
+        most_evaluations: usize,
+    ) -> Result<()> {
+        let servers = pricing.program.world.network().servers().len();
+        if self.prices.len() != 2 * servers {
+            let typical = typical(servers);
+            let climb =
+                Climb { first_step: typical / 2.0, tolerance: 20.0 * TOLERANCE, most_evaluations };
+            let common = climb.from(vec![typical, typical / 4.0], |pair| {
+                let (value, gradient) = pricing.evaluate(sample, &pair.repeat(servers))?;
+                let total = |kind| gradient.iter().skip(kind).step_by(2).sum();
+                Ok((value, vec![total(0), total(1)]))
+            })?;
+            self.prices = common.point.repeat(servers);
+        }
+        Ok(())
+    }
+
+    /// For a program that can be priced only a few times. Each round prices it once, and then climbs
+    /// on a sample of its videos, tilted to have the true gradient there. Only true values count.
+    fn climb_by_sample(&mut self, pricing: &mut Pricing<'_>, all: &Sample) -> Result<Summit> {
+        let servers = pricing.program.world.network().servers().len();
+        let sample = Sample::of_some(pricing.program, knob("SAMPLE", 100));
+        let (rounds, most_evaluations) = (knob("ROUNDS", 4), knob("STEPS", 40));
+        pricing.most_work = (rounds + 1) * (all.size + most_evaluations * sample.size);
+        self.start(pricing, &sample, most_evaluations)?;
+        let (mut value, mut gradient) = pricing.evaluate(all, &self.prices)?;
+        let mut point = self.prices.clone();
+        let mut reach = typical(servers) / knob("FIRST", 20) as f64;
+        for _ in 0..rounds {
+            let (_, of_sample) = pricing.evaluate(&sample, &point)?;
+            let tilt = Vec::from_iter(gradient.iter().zip(of_sample).map(|(all, some)| all - some));
+            let climb = Climb { first_step: reach, tolerance: TOLERANCE, most_evaluations };
+            let guess = climb.from(point.clone(), |prices| {
+                let (value, mut gradient) = pricing.evaluate(&sample, prices)?;
+                gradient.iter_mut().zip(&tilt).for_each(|(slope, tilt)| *slope += tilt);
+                Ok((value + dot(&tilt, prices), gradient))
+            })?;
+            let there = pricing.evaluate(all, &guess.point)?;
+            if std::env::var("SHOW").is_ok() {
+                eprintln!("{value} -> {} work {}", there.0, pricing.work as f64 / all.size as f64);
+            }
+            if there.0 > value {
+                (point, (value, gradient)) = (guess.point, there);
+            } else {
+                let half =
+                    Vec::from_iter(point.iter().zip(&guess.point).map(|(a, b)| (a + b) / 2.0));
+                let there = pricing.evaluate(all, &half)?;
+                if there.0 > value {
+                    (point, (value, gradient)) = (half, there);
+                }
+            }
+            reach /= 2.0;
+        }
+        Ok(Summit { point, value, is_reached: false })
+    }
+}
+
+fn knob(name: &str, default: usize) -> usize {
+    std::env::var(name).map_or(default, |it| it.parse().unwrap())
+}
+
+/// The price of a server's storage, roughly.
+fn typical(servers: usize) -> f64 {
+    0.2 / servers as f64
 }
 
 struct Pricing<'a> {
     program: &'a Program<'a>,
     scale: f64,
     facilities: Facilities,
+    carry_on: &'a dyn Fn(f64) -> Result<()>,
+    /// The options priced so far.
+    work: usize,
+    most_work: usize,
 }
 
 impl Pricing<'_> {
     /// The bound at these prices, and its gradient: by what share each resource is overspent.
-    fn evaluate(&mut self, prices: &[f64]) -> (f64, Vec<f64>) {
-        let world = self.program.world;
+    fn evaluate(&mut self, sample: &Sample, prices: &[f64]) -> Result<(f64, Vec<f64>)> {
+        (self.carry_on)(self.work as f64 / self.most_work as f64)?;
+        self.work += sample.size;
         // What is unlimited or absent is never charged for, so it has nothing to give back.
-        let limited = world.network().servers.iter().flat_map(|server| {
+        let limited = self.program.world.network().servers.iter().flat_map(|server| {
             [
                 server.storage != Bytes::UNLIMITED && server.storage.0 > 0,
                 server.budget.finite().is_some(),
@@ -94,15 +169,15 @@ impl Pricing<'_> {
         });
         let mut gradient: Vec<f64> =
             limited.map(|is_limited| -f64::from(u8::from(is_limited))).collect();
-        let refund: f64 = prices.iter().zip(&gradient).map(|(price, share)| price * share).sum();
-        let videos = world.catalog().videos();
-        let cost: f64 = videos.map(|video| self.solve(video, prices, &mut gradient)).sum();
-        (cost / self.scale + refund, gradient)
+        let refund = dot(prices, &gradient);
+        let videos = sample.videos.iter();
+        let cost: f64 = videos.map(|&video| self.solve(video, prices, &mut gradient)).sum();
+        Ok((cost / self.scale + refund, gradient))
     }
 
-    /// A lower bound on the cost of one video. Adds what its best solution takes to `used`.
-    fn solve(&mut self, video: VideoId, prices: &[f64], used: &mut [f64]) -> f64 {
-        let Self { program, scale, ref mut facilities } = *self;
+    /// A lower bound on the cost of one video, times its weight. Adds what its best solution takes to `used`.
+    fn solve(&mut self, (video, weight): (VideoId, f64), prices: &[f64], used: &mut [f64]) -> f64 {
+        let Self { program, scale, ref mut facilities, .. } = *self;
         let clients = program.clients(video);
         let versions = program.world.catalog().version_count;
         if clients.is_empty() {
@@ -141,13 +216,13 @@ impl Pricing<'_> {
         }
         let bound = facilities.solve(BRANCHING_WORK / size);
         for copy in facilities.open_copies() {
-            used[2 * (copy / versions)] += storage_of(copy / versions, copy % versions);
+            used[2 * (copy / versions)] += weight * storage_of(copy / versions, copy % versions);
         }
         for (client, taken) in clients.iter().zip(facilities.taken()) {
             if let Some(offer) = taken.map(|position| &program.offers(client)[position]) {
-                used[2 * offer.transcoder.index() + 1] += offer.load;
+                used[2 * offer.transcoder.index() + 1] += weight * offer.load;
             }
         }
-        bound
+        weight * bound
     }
 }

@@ -7,6 +7,7 @@ mod exact;
 mod facility;
 mod integer;
 mod lp_file;
+mod sample;
 
 use std::ops::Range;
 
@@ -156,11 +157,6 @@ impl<'a> Program<'a> {
     /// Those that read the same copy are adjacent.
     pub fn offers(&self, client: &Client) -> &[Offer] {
         &self.offers[client.offers.clone()]
-    }
-
-    /// The number of its clients and offers.
-    pub fn size(&self) -> usize {
-        self.clients.len() + self.offers.len()
     }
 
     /// The objective with empty caches, less the constant.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::field;
-use super::keys::SCENARIO;
+use super::keys::{SCENARIO, home_of};
 use super::node::{Node, Value};
 use super::shape::{Key, Shape};
 use crate::error::{Error, Result};
@@ -20,6 +20,48 @@ pub(super) fn set(root: &mut Node, key: &str, value: &Node) -> Result<Shape> {
         list_stations(root)?;
     }
     descend(root, SCENARIO, "", key, value).map_err(|error| value.origin.blame(error.key(key)))
+}
+
+/// As [`set`], for a `value` that was typed as `text`. Refuses what was meant as a sweep.
+pub(super) fn set_typed(root: &mut Node, key: &str, value: &Node, text: &str) -> Result<()> {
+    let outcome = set(root, key, value);
+    if !is_several(text) {
+        return outcome.map(drop);
+    }
+    let sweep =
+        |key: &str| format!("to run each value, write `--sweep {key}={}`", text.replace(' ', ""));
+    match outcome {
+        Ok(shape) if takes_one_word(shape) => {
+            let error = Error::bad_input(format!("{} is more than one value", quoted(text)));
+            Err(value.origin.blame(error.key(key).help(sweep(key))))
+        }
+        Err(error)
+            if let Some(home) = key.rsplit('.').next().and_then(home_of)
+                && home != key =>
+        {
+            Err(error.help(sweep(&home)))
+        }
+        other => other.map(drop),
+    }
+}
+
+/// Whether the commas of `text` part values, and not the digits of `1,000`, `0,8` or `1,5 GB`.
+fn is_several(text: &str) -> bool {
+    let Some((first, second)) = text.split_once(',') else { return false };
+    let digits = second.bytes().take_while(u8::is_ascii_digit).count();
+    let is_one_number = first.trim().bytes().all(|byte| byte.is_ascii_digit())
+        && (digits == 3
+            || first == "0"
+            || second.contains(|it: char| it == '%' || it.is_alphabetic()));
+    !is_one_number && !text.contains(['[', '{', '"', '\'', '#'])
+}
+
+fn takes_one_word(shape: Shape) -> bool {
+    let shapes = || shape.alternatives().iter();
+    let is_word = |shape: &Shape| {
+        !matches!(shape, Shape::List(_) | Shape::Map(_) | Shape::Open(_) | Shape::Sweep)
+    };
+    shapes().any(is_word) && !shapes().any(|shape| matches!(shape, Shape::Text | Shape::Path))
 }
 
 /// Whether `key` is `outer` or lies under it.
@@ -99,7 +141,11 @@ fn descend(node: &mut Node, shape: Shape, parent: &str, rest: &str, value: &Node
         (Shape::Map(keys), Value::Map(entries)) => {
             let (name, rest) =
                 rest.split_once('.').map_or((rest, None), |(name, rest)| (name, Some(rest)));
-            let key = Key::find(keys, name)?;
+            // A dotted key has no indentation to check.
+            let key = Key::find(keys, name).map_err(|error| match home_of(name) {
+                Some(home) => error.help(format!("did you mean `{home}`?")),
+                None => error,
+            })?;
             let entries = Arc::make_mut(entries);
             let is_new = entries.iter().all(|(known, old)| known != name || old.is_null());
             if is_new && !value.is_null() {

@@ -314,11 +314,20 @@ const POLICY: &[Key] = &[
     key("headroom", Number, "The least speed at which a segment is transcoded. By default 1."),
 ];
 
-/// The full key of `name`, if it belongs at the top or directly in one section.
+/// The full key of `name`, if there is only one nearest to the top.
 pub(super) fn home_of(name: &str) -> Option<String> {
-    let has = |keys: &[Key]| keys.iter().any(|key| key.name == name);
-    let mut sections = TOP.iter().filter(|section| matches!(section.shape, Map(keys) if has(keys)));
-    let section = sections.next()?;
     // A price is named after what it is for, and is seldom what was meant.
-    sections.all(|other| other.name == "prices").then(|| format!("{}.{name}", section.name))
+    let sections = TOP.iter().filter(|section| section.name != "prices");
+    let mut level = Vec::from_iter(sections.map(|key| (key.name.to_owned(), key.shape)));
+    while !level.is_empty() {
+        let mut homes = level.iter().filter(|(_, shape)| shape.key(name).is_some());
+        if let Some((home, _)) = homes.next() {
+            return homes.next().is_none().then(|| format!("{home}.{name}"));
+        }
+        let inner = level.iter().flat_map(|(outer, shape)| {
+            shape.keys().map(move |key| (format!("{outer}.{}", key.name), key.shape))
+        });
+        level = inner.collect();
+    }
+    None
 }

@@ -123,11 +123,11 @@ impl Scenario {
     }
 
     /// `flag` is what a message blames for the value.
-    pub(crate) fn set_from(mut self, flag: &str, key: &str, value: &str) -> Result<Self> {
+    pub(crate) fn set_from(mut self, flag: &str, key: &str, text: &str) -> Result<Self> {
         let label = crate::text::shorten(flag, 100);
         let value = yaml::parse(Document {
             label,
-            text: value.to_owned(),
+            text: text.to_owned(),
             base: PathBuf::new(),
             has_lines: false,
         })?;
@@ -138,7 +138,7 @@ impl Scenario {
         });
         self.set_keys.retain(|set| !edit::is_within(set, key));
         self.set_keys.extend((!value.is_null()).then(|| key.to_owned()));
-        edit::set(&mut self.root, key, &value)?;
+        edit::set_typed(&mut self.root, key, &value, text)?;
         ranges::expand(&mut self.root)?;
         Ok(self)
     }

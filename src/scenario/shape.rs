@@ -64,12 +64,16 @@ impl Shape {
         }
     }
 
-    /// One of its keys, if it can be a map.
-    pub fn key(&self, name: &str) -> Option<&'static Key> {
-        self.alternatives().iter().find_map(|shape| match shape {
-            Self::Map(keys) => keys.iter().find(|key| key.name == name),
-            _ => None,
+    /// None, unless it can be a map.
+    pub fn keys(&self) -> impl Iterator<Item = &'static Key> {
+        self.alternatives().iter().flat_map(|shape| match shape {
+            Self::Map(keys) => *keys,
+            _ => &[],
         })
+    }
+
+    pub fn key(&self, name: &str) -> Option<&'static Key> {
+        self.keys().find(|key| key.name == name)
     }
 
     /// That of the value under `name`, if it is a map, or of an item, if it is a list.

@@ -38,6 +38,7 @@ pub(super) enum Command {
     Move(Move),
     Explain(Option<u64>),
     Servers(Option<String>),
+    Links,
     Events,
     Metrics,
     Help,
@@ -46,7 +47,7 @@ pub(super) enum Command {
 
 /// Each command's name, its short form, what follows it and what it does.
 #[rustfmt::skip]
-pub(super) const COMMANDS: [(&str, &str, &str, &str); 17] = [
+pub(super) const COMMANDS: [(&str, &str, &str, &str); 18] = [
     ("next", "n", "[N]", "go forwards by requests"),
     ("prev", "p", "[N]", "go back by requests"),
     ("step", "s", "[N]", "go forwards by events"),
@@ -60,6 +61,7 @@ pub(super) const COMMANDS: [(&str, &str, &str, &str); 17] = [
     ("last", ">", "", "go to the last event"),
     ("explain", "e", "[N]", "explain this request, or request N"),
     ("servers", "c", "[NAME]", "show each server's cache, transcoder and streams, or all of one's"),
+    ("links", "L", "", "show the load on each link, the fullest first"),
     ("events", "l", "", "list the events around this one"),
     ("metrics", "m", "", "show the metrics so far"),
     ("help", "?", "", "list the commands"),
@@ -113,6 +115,7 @@ impl Command {
             "last" => Self::Move(Move::Last),
             "explain" => Self::Explain(given()?),
             "servers" => Self::Servers((!rest.is_empty()).then(|| rest.to_owned())),
+            "links" => Self::Links,
             "events" => Self::Events,
             "metrics" => Self::Metrics,
             "help" => Self::Help,

@@ -173,7 +173,7 @@ pub(crate) fn no_sessions() -> Error {
 }
 
 /// `number`, if it is that of one of `count` things.
-fn in_range(noun: &str, number: u64, count: usize) -> Result<u32> {
+pub(super) fn in_range(noun: &str, number: u64, count: usize) -> Result<u32> {
     let out_of_range = || {
         let all = counted(count, noun);
         let error =

@@ -9,7 +9,7 @@ use crate::model::{Delivery, Disruption, Outcome, ServerId, StationId, VideoId};
 use crate::text::{quoted, suggest};
 use crate::trace::{Entry, EventLog, Kind, RequestRecord, Subject};
 
-pub(super) const KEYS: [&str; 12] = [
+const KEYS: [&str; 12] = [
     "event",
     "id",
     "outcome",
@@ -23,7 +23,7 @@ pub(super) const KEYS: [&str; 12] = [
     "session",
     "segment",
 ];
-pub(super) const FLAGS: [&str; 12] = [
+const FLAGS: [&str; 12] = [
     "blocked",
     "recommended",
     "redirected",
@@ -107,6 +107,14 @@ pub(super) struct Filter {
     terms: Vec<(Test, bool)>,
 }
 
+pub(super) fn help() -> [String; 3] {
+    [
+        "A filter's terms are KEY=VALUE, KEY!=VALUE, WORD or !WORD.".to_owned(),
+        format!("  keys: {}", KEYS.join(", ")),
+        format!("  words: an outcome, a kind of event, {}", FLAGS.join(", ")),
+    ]
+}
+
 /// Splits at the spaces that are outside double quotes.
 fn words(text: &str) -> Vec<String> {
     let mut inside = false;
@@ -169,19 +177,25 @@ fn test(key: &str, value: &str, log: &EventLog) -> Result<Test> {
     })
 }
 
+/// A flag, or the value of an `outcome` or an `event` without its key.
+fn word_test(word: &str, log: &EventLog) -> Result<Test> {
+    let flag = find("filter", word, FLAGS.iter()).map(|position| FLAG_TESTS[position]);
+    flag.or_else(|error| {
+        test("outcome", word, log).or_else(|_| test("event", word, log)).map_err(|_| {
+            let outcomes = log.outcomes().iter().map(|outcome| outcome.name());
+            let error = error.help(suggest(word, FLAGS.into_iter().chain(outcomes)));
+            error.note("other terms are KEY=VALUE, such as server=2")
+        })
+    })
+}
+
 impl Filter {
     pub fn parse(text: &str, log: &EventLog) -> Result<Self> {
         let term = |word: &String| match word.split_once('=') {
             Some((key, value)) => {
                 Ok((test(key.trim_end_matches('!'), value, log)?, !key.ends_with('!')))
             }
-            None => {
-                let flag = word.trim_start_matches('!');
-                let test = FLAG_TESTS[find("filter", flag, FLAGS.iter()).map_err(|error| {
-                    error.note("other terms are KEY=VALUE, such as outcome=origin")
-                })?];
-                Ok((test, !word.starts_with('!')))
-            }
+            None => Ok((word_test(word.trim_start_matches('!'), log)?, !word.starts_with('!'))),
         };
         let mut terms: Vec<(Test, bool)> = words(text).iter().map(term).collect::<Result<_>>()?;
         if !log.is_playback() && terms.iter().any(|(test, _)| test.needs_playback()) {

@@ -6,6 +6,7 @@ mod diff;
 mod explanation;
 mod filter;
 mod incidents;
+mod links;
 pub(crate) mod plain;
 mod replay;
 pub(crate) mod screen;

@@ -1,7 +1,8 @@
 //! The debugger without a screen: a command in, text out.
 
 use super::command::{COMMANDS, Command, Move};
-use super::filter::{FLAGS, KEYS, find_server};
+use super::filter::{self, find_server};
+use super::links::NO_LINKS;
 use super::{Debugger, views};
 use crate::error::{Error, Result};
 use crate::model::ServerId;
@@ -60,8 +61,13 @@ impl Debugger {
                     })
                     .collect()
             }
+            Command::Links => self.links_text(),
             Command::Metrics => {
-                self.metrics().iter().map(|(key, value)| format!("{key:<28}{value}\n")).collect()
+                let metrics = self.now.metrics();
+                let line = |(key, value): (&str, Option<f64>)| {
+                    format!("{key:<28}{}\n", value.map_or("-".to_owned(), views::figure))
+                };
+                metrics.iter().map(line).collect()
             }
             Command::Help => help(),
             Command::Quit => return Ok(None),
@@ -117,6 +123,13 @@ impl Debugger {
         )
     }
 
+    fn links_text(&self) -> String {
+        let (count, links) = self.links(0..usize::MAX);
+        let mut grid = Grid::new(2);
+        links.iter().for_each(|link| grid.row([&link.name, &link.load.label]));
+        if count == 0 { format!("{NO_LINKS}\n") } else { grid.to_string() }
+    }
+
     fn server_text(&self, server: ServerId, most: usize) -> String {
         let view = self.server(server, 0..most);
         let list = |items: &[String], count: usize| {
@@ -149,9 +162,5 @@ pub(super) fn help() -> String {
     COMMANDS.iter().for_each(|(name, short, argument, about)| {
         grid.row([&format!("{name} {argument}"), *short, *about])
     });
-    format!(
-        "{grid}A filter's terms are KEY=VALUE or KEY!=VALUE, and FLAG or !FLAG.\n  keys: {}\n  flags: {}\n",
-        KEYS.join(", "),
-        FLAGS.join(", ")
-    )
+    format!("{grid}{}\n", filter::help().join("\n"))
 }

@@ -3,8 +3,10 @@
 use std::ops::Range;
 
 use super::replay::{HeldCopy, Order};
-use super::{Debugger, incidents};
-use crate::model::{Bytes, Delivery, FetchStep, Retry, ServerId, Stream, Time, Version, VideoId};
+use super::{Debugger, incidents, links};
+use crate::model::{
+    Bytes, Delivery, FetchStep, Outcome, Retry, ServerId, Stream, Time, Version, VideoId,
+};
 use crate::text::{counted, grouped, printable, rounded};
 use crate::trace::{Entry, EventLog, RedirectRecord, RequestRecord, Simple};
 
@@ -75,12 +77,15 @@ pub(super) fn event(log: &EventLog, position: usize) -> String {
                 Some((true, _)) => format!("prefetch {number}"),
                 _ => format!("request {number}"),
             };
+            let is_rejected = delivery.outcome == Outcome::Rejected;
+            let reason = is_rejected.then(|| format!("; {}", links::rejection(log, record)));
             format!(
-                "{name} {}{}: {asked} at {}{}",
+                "{name} {}{}: {asked} at {}{}{}",
                 delivery.outcome,
                 marks.into_iter().flatten().collect::<String>(),
                 log.server_name(request.home),
-                session.unwrap_or_default()
+                session.unwrap_or_default(),
+                reason.unwrap_or_default()
             )
         }
         Entry::Session(number) => {
@@ -303,15 +308,6 @@ impl Debugger {
     pub(super) fn price(&self, server: ServerId) -> Option<Time> {
         let last = Some(self.log.arrived(self.now.position) as u32).filter(|&id| id > 0)?;
         self.log.annotations.prices.of(last).get(server.index()).copied()
-    }
-
-    /// Each metric's key and value, over the counted requests so far.
-    pub(super) fn metrics(&self) -> Vec<(String, String)> {
-        self.now
-            .metrics()
-            .iter()
-            .map(|(key, value)| (key.to_owned(), value.map_or("-".to_owned(), figure)))
-            .collect()
     }
 }
 

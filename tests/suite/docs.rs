@@ -17,7 +17,7 @@ mod page;
 use std::process::Command;
 use std::{env, fs};
 
-use crate::support::{PATIENCE, Sandbox, read};
+use crate::support::{PATIENCE, Sandbox, contents, read};
 use page::{Block, Page, root};
 
 /// What the pages take the reader to have, beside the files in the folders of `docs`.
@@ -208,4 +208,12 @@ fn the_readme_links_to_every_page() {
     for page in Page::all().filter(|page| page.name != readme.name) {
         assert!(readme.links().any(|link| link == page.name), "{} is not listed", page.name);
     }
+}
+
+#[test]
+fn the_rust_of_writing_a_policy_is_that_of_the_examples() {
+    let examples = String::from_iter(contents(&root().join("examples")).into_values());
+    let page = Page::read("docs/writing-a-policy.md");
+    let shown = Vec::from_iter(page.blocks.iter().filter(|block| block.language == "rust"));
+    assert!(shown.len() >= 2 && shown.iter().all(|block| examples.contains(&block.text)));
 }

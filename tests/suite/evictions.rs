@@ -37,9 +37,8 @@ fn evictions_miss_as_often_as_in_libcachesim() {
     }
 }
 
-/// The counts are those of libCacheSim 0.3.5 on the same requests, with sizes from 10 B to 900 kB.
-#[test]
-fn selective_evictions_miss_as_often_as_in_libcachesim() {
+/// 30,000 requests in `t.oracleGeneral`, with sizes from 10 B to 900 kB, or all of one byte.
+fn mixed_trace(has_sizes: bool) -> Sandbox {
     let mix = |value: u64| {
         let value = value.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
         (value ^ value >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 33
@@ -47,10 +46,45 @@ fn selective_evictions_miss_as_often_as_in_libcachesim() {
     let request = |time: u64| {
         let id = 1 + mix(2 * time) % (1 << (4 + mix(2 * time + 1) % 10));
         let size = (1 + mix(id) % 9) * 10_u64.pow((mix(id) / 9 % 5 + 1) as u32);
-        (time as u32, id, size as u32)
+        (time as u32, id, if has_sizes { size as u32 } else { 1 })
     };
     let sandbox = Sandbox::new();
     sandbox.write("t.oracleGeneral", oracle_general(&Vec::from_iter((0..30_000).map(request))));
+    sandbox
+}
+
+/// The counts are those of libCacheSim 0.3.5 on the same requests. Its W-TinyLFU counts in a sketch
+/// that ages at another pace.
+#[test]
+fn clock_arc_and_w_tinylfu_miss_as_often_as_in_libcachesim() {
+    for (eviction, has_sizes, expected, tolerance) in [
+        ("clock", false, [21_277, 13_965, 6_437], 0.0),
+        ("clock", true, [25_053, 17_824, 9_640], 0.0),
+        ("arc", false, [17_709, 11_965, 6_098], 0.0),
+        ("w-tinylfu", false, [17_415, 11_726, 6_214], 0.03),
+    ] {
+        let sandbox = mixed_trace(has_sizes);
+        let storages = if has_sizes { "5 MB, 20 MB, 100 MB" } else { "100 B, 400 B, 2000 B" };
+        let scenario = format!(
+            "network: {{servers: 1}}\nworkload: {{trace: t.oracleGeneral}}\n\
+             policies: [{eviction}]\nsweep: {{network.storage: [{storages}]}}"
+        );
+        sandbox.write("s.yaml", scenario);
+        for (run, expected) in sandbox.runs(&["s.yaml"]).iter().zip(expected) {
+            assert_close(
+                metric(run, "origin"),
+                expected.into(),
+                Within::Relative(tolerance),
+                eviction,
+            );
+        }
+    }
+}
+
+/// The counts are those of libCacheSim 0.3.5 on the same requests.
+#[test]
+fn selective_evictions_miss_as_often_as_in_libcachesim() {
+    let sandbox = mixed_trace(true);
     sandbox.write(
         "sizes.yaml",
         "network: {servers: 1, storage: 5 MB}\nworkload: {trace: t.oracleGeneral}\n\
@@ -186,7 +220,8 @@ proptest! {
 
     #[test]
     fn every_eviction_keeps_the_books_under_any_keep_rule(mut draft in scenario()) {
-        for eviction in ["lru-k", "fifo", "sieve", "s3fifo", "lfu", "gd-star", "wgdsf", "belady"] {
+        let queues = ["fifo", "clock", "sieve", "s3fifo", "arc", "w-tinylfu"];
+        for eviction in queues.into_iter().chain(["lru-k", "lfu", "gd-star", "wgdsf", "belady"]) {
             draft.0["policies"][0]["eviction"] = eviction.into();
             Auditor::audit(&draft, POLICY);
         }

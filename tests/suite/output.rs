@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use crate::support::{Sandbox, assert_mentions, csv_rows, mean};
+use crate::support::{Sandbox, assert_mentions, csv_rows, mean, metric};
 
 const SWEPT: [&str; 5] = [
     "run",
@@ -128,4 +128,26 @@ fn long_names_stay_distinct_and_cost_no_column() {
     let mut labels =
         table.lines().filter(|line| line.starts_with("jccp+")).map(|line| line.split(' ').next());
     assert_ne!(labels.next().unwrap(), labels.next().unwrap(), "{table}");
+}
+
+#[test]
+fn swept_values_are_also_numbers_in_one_unit() {
+    let sandbox = Sandbox::new();
+    let sweeps = ["--sweep=workload.rate=2/min,1/s", "--sweep=network.storage=5%,10%"];
+    let args = [&["run", "small.yaml", "--policy=lru"], &sweeps[..]].concat();
+    let rows = csv_rows(&sandbox.stdout(&[&args[..], &["--format=csv"]].concat()));
+    let last: Vec<&str> = rows[0].keys().rev().take(2).map(String::as_str).collect();
+    assert_eq!(last, ["network.storage_percent", "workload.rate_per_min"]);
+    let number = |row: usize, key: &str| rows[row][key].parse::<f64>().unwrap();
+    assert_eq!([number(0, last[1]), number(3, last[1]), number(3, last[0])], [2.0, 60.0, 10.0]);
+    assert_eq!(sandbox.json(&args)["runs"][3]["param_numbers"][last[1]], 60.0);
+}
+
+#[test]
+fn a_markdown_table_has_the_figures_of_the_plain_one_and_keeps_names_as_text() {
+    let sandbox = Sandbox::new();
+    let args = ["run", "small.yaml", "--set=policies=[{name: 'a|*b*', like: jccp}]"];
+    let hit_ratio = format!("{:.1}", 100.0 * metric(&sandbox.runs(&args[1..])[0], "hit_ratio"));
+    let table = sandbox.stdout(&[&args[..], &["--format=markdown"]].concat());
+    assert_mentions(&table, &[r"| a\|\*b\* |", &hit_ratio, "hit ratio (%)"]);
 }

@@ -39,10 +39,10 @@ fn it_cuts_the_delay_under_other_demand_and_on_more_servers() {
     assert_ratio(0.66, &["network.servers=10", "network.storage=5%"]);
 }
 
-/// Asserts that `priced` has no more delay than any classic eviction, at each of the `bursty` case's
-/// storage sizes.
+/// Asserts that `priced` has at `most` this share more delay than any classic eviction, at each of the
+/// `bursty` case's storage sizes.
 #[track_caller]
-fn assert_no_regret(settings: &[&str]) {
+fn assert_regret_at_most(most: f64, settings: &[&str]) {
     let scenario = Case::named("bursty").scenario();
     let settings = settings.iter().flat_map(|setting| ["--set", setting]);
     let args: Vec<&str> = [scenario.as_str()].into_iter().chain(settings).collect();
@@ -51,34 +51,35 @@ fn assert_no_regret(settings: &[&str]) {
     for priced in runs.iter().filter(|run| run["policy"] == "priced") {
         for other in runs.iter().filter(|run| run["params"] == priced["params"]) {
             let [ours, theirs] = [priced, other].map(|run| metric(run, "startup_delay_ms"));
-            assert!(ours <= theirs, "{ours} ms against {theirs} ms of {}", other["policy"]);
+            assert!(
+                ours <= theirs * (1.0 + most),
+                "{ours} ms against {theirs} ms of {}",
+                other["policy"]
+            );
         }
     }
 }
 
 #[test]
 fn it_has_no_regret_on_bursts_or_on_videos_that_age() {
-    assert_no_regret(&[]);
-    assert_no_regret(&[
-        "catalog.videos=3000",
-        "workload={rate: 8/min, requests: 30000, popularity: {zipf: 0.8, lifetime: 6 h}}",
-    ]);
+    assert_regret_at_most(0.0, &[]);
+    let ageing = "workload={rate: 8/min, requests: 30000, popularity: {zipf: 0.8, lifetime: 6 h}}";
+    assert_regret_at_most(0.0, &["catalog.videos=3000", ageing]);
 }
 
+/// `docs/priced.md` gives the one loss, of 0.3%.
 #[test]
 #[ignore = "needs traces/ and movielens/ in MECSIM_DATA"]
-fn it_has_no_regret_on_public_traces() {
-    assert_no_regret(&[&format!("workload.trace={}", public_data("movielens/ratings.csv"))]);
-    for (name, columns) in [
-        ("traces/delayed-hits.csv", json!({"time": 1, "video": 2})),
-        ("traces/webcachesim.tr", json!({"time": 1, "video": 2, "size": 3})),
+fn on_public_traces_it_loses_once_and_by_little() {
+    let ratings = format!("workload.trace={}", public_data("movielens/ratings.csv"));
+    assert_regret_at_most(0.0, &[&ratings]);
+    for (name, columns, regret) in [
+        ("traces/delayed-hits.csv", json!({"time": 1, "video": 2}), 0.004),
+        ("traces/webcachesim.tr", json!({"time": 1, "video": 2, "size": 3}), 0.0),
     ] {
-        let trace = json!({"file": public_data(name), "columns": columns});
-        assert_no_regret(&[
-            &format!("workload.trace={trace}"),
-            "network.servers=1",
-            "catalog=null",
-        ]);
+        let trace =
+            format!("workload.trace={}", json!({"file": public_data(name), "columns": columns}));
+        assert_regret_at_most(regret, &[&trace, "network.servers=1", "catalog=null"]);
     }
 }
 

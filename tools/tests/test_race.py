@@ -22,15 +22,15 @@ def race(*rows, mecsim=MECSIM):
 
 
 def test_both_programs_miss_alike():
-    finished = race("csv", "binary", "jccp", "tenfold")
+    finished = race("csv", "binary", "sweep", "jccp", "curve", "tenfold")
     assert finished.returncode == 0, finished.stderr
-    assert len(re.findall(r"\| (yes|no) \|$", finished.stdout, re.MULTILINE)) == 11
-    counts = re.findall(r"misses: (\d+) in mecsim (\d+)", finished.stderr.replace(",", ""))
-    ours, theirs = ([int(count) for count in side] for side in zip(*counts, strict=True))
-    assert ours[:2] == theirs[:2] == ours[2:4] == theirs[2:4]
-    assert abs(ours[4] - theirs[4]) <= 0.05 * theirs[4]
+    assert len(re.findall(r"× \|$", finished.stdout, re.MULTILINE)) == 17
+    said = finished.stderr.replace(",", "")
+    counts = re.findall(r"lru misses: (\d+) in mecsim (\d+)", said)
+    assert len(counts) == 8 + 16
+    assert all(ours == theirs for ours, theirs in counts)
     # With few objects the cache fills, so the eviction matters.
-    assert 4_000 < ours[4] < ours[0] < REQUESTS
+    assert 4_000 < int(counts[0][0]) < REQUESTS
 
 
 def test_a_smaller_cache_ends_the_race(tmp_path):

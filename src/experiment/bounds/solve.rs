@@ -3,6 +3,7 @@
 //! One thread does all replications of a point and an objective in order, since each starts from the
 //! prices of the one before. So the figures do not depend on the number of threads.
 
+use std::cell::Cell;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
@@ -14,6 +15,9 @@ use crate::metrics::Estimate;
 use crate::model::{Demand, World};
 use crate::scenario::Point;
 use crate::{interrupt, limits};
+
+/// The steps in which the progress of one program is counted.
+const STEPS: usize = 100;
 
 /// What one replication draws.
 pub(super) struct Instance {
@@ -101,30 +105,31 @@ impl Bounding<'_> {
         self.points.retain(|(index, _)| known.binary_search_by_key(index, |it| it.point).is_err());
     }
 
-    /// `show` hears how many programs are solved, and of how many.
-    pub fn solve(&self, show: &(dyn Fn(usize, usize) + Sync)) -> Result<Vec<Bound>> {
+    /// `show` hears how many programs are solved, with parts of those under way, and of how many.
+    pub fn solve(&self, show: &(dyn Fn(f64, usize) + Sync)) -> Result<Vec<Bound>> {
         let width = self.objectives.len();
         let programs = width * self.points.iter().map(|(_, distinct)| distinct).sum::<usize>();
         let slots: Vec<OnceLock<Result<Series>>> =
             (0..self.points.len() * width).map(|_| OnceLock::new()).collect();
         let next = AtomicUsize::new(0);
-        let done = AtomicUsize::new(0);
+        let steps = AtomicUsize::new(0);
         let failed = AtomicBool::new(false);
         let carry_on =
             || if failed.load(Relaxed) { Err(Error::interrupted()) } else { interrupt::check() };
-        let solved = || show(done.fetch_add(1, Relaxed) + 1, programs);
+        let advance =
+            |more| show((steps.fetch_add(more, Relaxed) + more) as f64 / STEPS as f64, programs);
         let work = || {
             let tasks = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
             for task in tasks.take_while(|&task| task < slots.len() && carry_on().is_ok()) {
                 let series = self.experiment.point(self.points[task / width].0).and_then(|point| {
-                    Series::of(&point, self.objectives[task % width], &carry_on, &solved)
+                    Series::of(&point, self.objectives[task % width], &carry_on, &advance)
                 });
                 failed.fetch_or(series.is_err(), Relaxed);
                 _ = slots[task].set(series);
             }
         };
         if programs > 0 {
-            show(0, programs);
+            show(0.0, programs);
         }
         std::thread::scope(|scope| {
             (0..self.threads.min(slots.len()))
@@ -171,7 +176,7 @@ impl Series {
         point: &Point,
         objective: Objective,
         carry_on: &dyn Fn() -> Result<()>,
-        solved: &dyn Fn(),
+        advance: &dyn Fn(usize),
     ) -> Result<Self> {
         let mut dual = Dual::default();
         let mut values = Vec::new();
@@ -179,14 +184,22 @@ impl Series {
         for replication in 1..=point.distinct_replications() {
             tracing::info!("bounding {objective:?}, replication {replication}");
             let instance = Instance::of(point, replication)?;
-            let least = dual.bound(&instance.program(objective), carry_on)?;
+            let taken = Cell::new(0);
+            let reach = |share: f64| {
+                let steps = ((share * STEPS as f64) as usize).clamp(taken.get(), STEPS);
+                advance(steps - taken.replace(steps));
+            };
+            let least = dual.bound(&instance.program(objective), &|share| {
+                reach(share);
+                carry_on()
+            })?;
             values.push(match objective {
                 Objective::Delay => least.value,
                 Objective::Misses => (1.0 - least.value).max(0.0),
                 Objective::Backhaul => least.value * instance.requests,
             });
             is_converged &= least.is_converged;
-            solved();
+            reach(1.0);
         }
         Ok(Self { values, is_converged })
     }

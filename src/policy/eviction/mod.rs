@@ -1,6 +1,8 @@
 //! Evictions pick the copy that leaves a full cache. A new one is a file here and a line in the table.
 
+mod arc;
 mod belady;
+mod clock;
 mod fifo;
 mod gdsf;
 mod keyed;
@@ -8,8 +10,10 @@ mod lfu;
 mod list;
 mod lru;
 mod lru_k;
+mod queues;
 mod s3fifo;
 mod sieve;
+mod w_tinylfu;
 mod wgdsf;
 
 use super::priced::PricedCurator;
@@ -71,6 +75,10 @@ pub(super) fn each<E: Eviction + 'static>(
     Evicting::Servers(setup.world.network().servers().map(boxed).collect())
 }
 
+fn storage(setup: &Setup<'_>, server: ServerId) -> Bytes {
+    setup.world.network().server(server).storage
+}
+
 const BY_USE: Traits =
     Traits { reorders_only_on_use: true, admits_all: true, ignores_requests: true, ..Traits::NONE };
 
@@ -94,6 +102,12 @@ pub(crate) const EVICTIONS: &[Algorithm<Evicting>] = &[
         build: |setup| each(setup, |_| fifo::Fifo::default()),
     },
     Algorithm {
+        name: "clock",
+        summary: "evicts as fifo, with a second chance for a copy that was used",
+        traits: BY_USE,
+        build: |setup| each(setup, |_| clock::Clock::default()),
+    },
+    Algorithm {
         name: "sieve",
         summary: "evicts the first unused copy that a circling hand finds",
         traits: BY_USE,
@@ -104,9 +118,21 @@ pub(crate) const EVICTIONS: &[Algorithm<Evicting>] = &[
         summary: "evicts quickly what is used once, from a small queue",
         traits: Traits { reads: &["selective"], ..BY_USE },
         build: |setup| {
-            let storage = |server| setup.world.network().server(server).storage;
-            each(setup, |server| s3fifo::S3Fifo::new(storage(server), setup.settings.selective))
+            let is_selective = setup.settings.selective;
+            each(setup, |server| s3fifo::S3Fifo::new(storage(setup, server), is_selective))
         },
+    },
+    Algorithm {
+        name: "arc",
+        summary: "balances recent against frequent copies, by its past mistakes",
+        traits: Traits { admits_all: false, ..BY_USE },
+        build: |setup| each(setup, |server| arc::Arc::new(storage(setup, server))),
+    },
+    Algorithm {
+        name: "w-tinylfu",
+        summary: "keeps a new copy only if it is used more than the victim",
+        traits: Traits { admits_all: false, ..BY_USE },
+        build: |setup| each(setup, |server| w_tinylfu::WTinyLfu::new(storage(setup, server))),
     },
     Algorithm {
         name: "lfu",

@@ -4,8 +4,8 @@ use super::delay_model::{Change, DelayModel};
 use super::lazy::{Candidate, LazyGreedy, candidates};
 use super::{Placement, Plan, Planning};
 use crate::error::Result;
-use crate::interrupt;
 use crate::model::Version;
+use crate::{interrupt, progress};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Greedy {
@@ -47,10 +47,16 @@ impl Placement for Greedy {
         // Under playback a transcode is slower than the copy that it replaces.
         let replacing_hurts =
             one_version && (!planning.transcode() || planning.transcode_speed.is_some());
+        let library = world.catalog().library_size();
+        let to_fill: f64 =
+            world.network().servers().map(|it| plan.room(it).min(library).0 as f64).sum();
+        let mut filled = 0.0;
         while let Some(copy @ (server, video, _)) =
-            queue.pop(|candidate| search.gain(plan, candidate))
+            queue.pop(|it| search.gain(plan, it), |it| search.can_store(plan, it))
         {
             interrupt::check()?;
+            filled += search.growth(plan, copy).unwrap_or(0) as f64;
+            progress::tell(filled / to_fill);
             search.store(plan, copy);
             // Where gains can rise, their old values are no longer bounds.
             let may_have_risen = if search.model.offers_differ
@@ -97,18 +103,25 @@ impl Search<'_> {
         lower.chain([(version, Change::Holds)]).chain(replaced.zip(loss))
     }
 
+    /// The bytes that a copy would add to its server. `None` if that has it, or a better one.
+    fn growth(&self, plan: &Plan, copy @ (server, video, version): Candidate) -> Option<u64> {
+        let size = |version| self.planning.world.catalog().size(video, version).0;
+        let replaced = self.replaced(plan, copy);
+        (replaced < Some(version) && !plan.holds(server, video, version))
+            .then(|| size(version).saturating_sub(replaced.map_or(0, size)))
+    }
+
+    fn can_store(&self, plan: &Plan, copy: Candidate) -> bool {
+        self.growth(plan, copy).is_some_and(|bytes| bytes <= plan.room(copy.0).0)
+    }
+
     /// Zero for a copy that cannot be stored.
     fn gain(&self, plan: &Plan, copy @ (server, video, version): Candidate) -> f64 {
-        let catalog = self.planning.world.catalog();
-        let replaced = self.replaced(plan, copy);
-        let size = catalog.size(video, version).0;
-        let freed = replaced.map_or(0, |held| catalog.size(video, held).0);
-        if replaced >= Some(version)
-            || plan.holds(server, video, version)
-            || size.saturating_sub(freed) > plan.room(server).0
-        {
+        if !self.can_store(plan, copy) {
             return 0.0;
         }
+        let replaced = self.replaced(plan, copy);
+        let size = self.planning.world.catalog().size(video, version).0;
         let changes = self
             .changes(version, replaced)
             .map(|(version, change)| ((server, video, version), change));

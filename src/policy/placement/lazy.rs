@@ -13,7 +13,7 @@ use crate::model::{ServerId, Version, VideoId, World};
 /// Gains this close to the greatest, relatively, are tied. Rounding must not decide among them.
 pub(super) const TIE: f64 = 1e-9;
 
-/// All candidates without a gain are dropped at once when one in this many has been found so.
+/// All impossible candidates are dropped at once when one in this many has been found without a gain.
 const SWEEP_EVERY: usize = 16;
 
 /// A copy that might be stored. Its order is the one that breaks ties.
@@ -60,9 +60,14 @@ impl LazyGreedy {
         }
     }
 
-    /// Removes the first of the candidates that are tied for the greatest `gain`.
-    pub fn pop(&mut self, gain: impl Fn(Candidate) -> f64) -> Option<Candidate> {
-        let threshold = self.greatest(&gain)? * (1.0 - TIE);
+    /// Removes the first of the candidates that are tied for the greatest `gain`. `is_possible` is
+    /// a quick test, which fails only for candidates without a gain.
+    pub fn pop(
+        &mut self,
+        gain: impl Fn(Candidate) -> f64,
+        is_possible: impl Fn(Candidate) -> bool,
+    ) -> Option<Candidate> {
+        let threshold = self.greatest(&gain, is_possible)? * (1.0 - TIE);
         while let Some((candidate, bound)) =
             self.waiting.pop_if(|_, bound| f64::from_bits(*bound) >= threshold)
         {
@@ -80,7 +85,11 @@ impl LazyGreedy {
         }
     }
 
-    fn greatest(&mut self, gain: impl Fn(Candidate) -> f64) -> Option<f64> {
+    fn greatest(
+        &mut self,
+        gain: impl Fn(Candidate) -> f64,
+        is_possible: impl Fn(Candidate) -> bool,
+    ) -> Option<f64> {
         loop {
             let (&top, &bound) = self
                 .waiting
@@ -97,7 +106,7 @@ impl LazyGreedy {
             // Once a server is full, its candidates would each come to the top only to be dropped.
             if self.spent > self.waiting.len() / SWEEP_EVERY {
                 self.spent = 0;
-                self.waiting.retain(|&candidate, _| gain(candidate) > 0.0);
+                self.waiting.retain(|&candidate, _| is_possible(candidate));
             }
         }
     }

@@ -16,7 +16,7 @@ impl Placement for Popular {
         let mut queue = LazyGreedy::default();
         candidates(planning.world, planning.world.catalog().videos())
             .for_each(|candidate| queue.score(candidate, demand(candidate)));
-        while let Some((server, video, version)) = queue.pop(demand) {
+        while let Some((server, video, version)) = queue.pop(demand, |_| true) {
             plan.store(server, video, version);
         }
         Ok(())

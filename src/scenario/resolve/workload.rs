@@ -11,7 +11,7 @@ use crate::model::share_of;
 use crate::model::{Time, quantity};
 use crate::scenario::field::{self, Field};
 use crate::spec::CatalogSpec;
-use crate::text::{counted, grouped, quoted, suggest};
+use crate::text::{counted, grouped, quoted, rounded, suggest};
 use crate::workload::{Cohort, Generated, Popularity, Source, Users, VersionMix, Warmup, Workload};
 
 /// A user with a strength of 1 and no video of the favourite genre could ask for nothing.
@@ -172,10 +172,16 @@ fn checked_warmup(field: &Field<'_>, requests: u64, end: Time) -> Result<Warmup>
             .map(|share| (Warmup::Share(share), share_of(requests, share) >= requests))?,
         None if quantity::split_unit(&field.text().replace('_', "")).1.is_empty() => {
             let count = field.own(field::whole(field.text()).map_err(|error| {
-                error.note(
+                let error = error.note(
                     "a warm-up is a number of requests, a time such as `2 h`, \
                      or a share such as `20%`",
-                )
+                );
+                match field::number(field.text()) {
+                    Ok(share) if share < 1.0 => {
+                        error.help(format!("write `{}%`", rounded(share * 100.0, 6)))
+                    }
+                    _ => error,
+                }
             }))?;
             (Warmup::Requests(count), count >= requests)
         }

@@ -9,6 +9,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use self::viewers::Viewers;
+use super::debugger::in_range;
 use super::{Debugger, Explanation};
 use crate::error::{Error, Result};
 use crate::model::{Request, Session, Stream};
@@ -26,6 +27,9 @@ pub(crate) struct Diff {
     /// How many of those both runs count. The totals and the moves cover these.
     counted: usize,
     first_difference: Option<Divergence>,
+    /// The request that the user asked about.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    request: Option<Divergence>,
     totals: Vec<Total>,
     /// The most frequent first.
     moves: Vec<Transition>,
@@ -73,8 +77,8 @@ struct Transition {
 type Pair<'a> = (&'a RequestRecord, &'a RequestRecord);
 
 impl Diff {
-    /// Refuses traces whose requests differ.
-    pub fn of(paths: [&Path; 2], [a, b]: [EventLog; 2]) -> Result<Self> {
+    /// Refuses traces whose requests differ. `request` is a number in the first.
+    pub fn of(paths: [&Path; 2], [a, b]: [EventLog; 2], request: Option<u64>) -> Result<Self> {
         let sides = [Side::of(paths[0], &a), Side::of(paths[1], &b)];
         check_one_workload(&sides, [&a, &b])?;
         let logs = [&a, &b];
@@ -103,15 +107,23 @@ impl Diff {
         totals.extend(outage_totals(logs));
         let moves = moves(counted_pairs().filter(differs));
         let viewers = a.is_playback().then(|| Viewers::of(logs));
-        let first = pairs.into_iter().find(differs);
-        let first = first.map(|(x, y)| [x, y].map(|record| record.stream.request.id));
-        let first_difference = first.map(|[request, in_b]| {
-            let [a, b] =
-                [(a, request), (b, in_b)].map(|(log, id)| Debugger::new(log).explain(id as u32));
-            Divergence { request, a, b }
+        let numbers = |(x, y): &Pair<'_>| [x, y].map(|record| record.stream.request.id as u32);
+        let first = pairs.iter().find(|pair| differs(pair)).map(numbers);
+        let twins = |number| pairs.iter().map(numbers).find(|&[in_a, _]| in_a == number);
+        let asked = request.map(|number| {
+            let number = in_range("request", number, a.requests.len())?;
+            twins(number).ok_or_else(|| has_no_twin(number, &a))
         });
+        let asked = asked.transpose().map_err(|error| error.in_file(paths[0]))?;
+        let debuggers = first.or(asked).map(|_| [a, b].map(Debugger::new));
+        let explained = |ids: Option<[u32; 2]>| {
+            let (ids, debuggers) = ids.zip(debuggers.as_ref())?;
+            let [a, b] = [0, 1].map(|side| debuggers[side].explain(ids[side]));
+            Some(Divergence { request: a.request, a, b })
+        };
+        let [first_difference, request] = [first, asked].map(explained);
         let [a, b] = sides;
-        Ok(Self { a, b, compared, counted, first_difference, totals, moves, viewers })
+        Ok(Self { a, b, compared, counted, first_difference, request, totals, moves, viewers })
     }
 }
 
@@ -125,6 +137,18 @@ impl Side {
             complete: log.is_complete,
         }
     }
+}
+
+fn has_no_twin(number: u32, log: &EventLog) -> Error {
+    let why = match log.segment(number) {
+        Some(segment) if !segment.is_asked() => {
+            "it is a prefetch or a retry, which each run makes for itself"
+        }
+        Some(_) => "there its viewer does not get to that segment",
+        None => "that trace is cut off before it",
+    };
+    Error::bad_input(format!("the second run has no request like {}: {why}", grouped(number)))
+        .help("pick another, or use `mecsim explain` on the first run")
 }
 
 /// By name, since each trace numbers its servers and videos in its own way.
@@ -255,6 +279,9 @@ impl fmt::Display for Side {
 impl fmt::Display for Diff {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "A: {}\nB: {}\n", self.a, self.b)?;
+        if let Some(Divergence { a, b, .. }) = &self.request {
+            return write!(f, "A: {a}\nB: {b}");
+        }
         self.write_requests(f)?;
         self.viewers.iter().try_for_each(|viewers| write!(f, "\n{viewers}"))
     }

@@ -21,6 +21,7 @@ use self::outages::{ExplainedInterruption, Ongoing};
 use self::redirects::ExplainedRedirect;
 use self::segment::ExplainedSegment;
 use self::tiers::Tier;
+use super::links::rejection;
 use super::replay::ReplayState;
 use crate::model::{Outcome, ServerId, Stream, Time};
 use crate::trace::{EventLog, RequestRecord, StoringVerdict, begins_fetch};
@@ -40,6 +41,9 @@ pub(crate) struct Explanation {
     pub transcoder: Option<String>,
     pub blocked: bool,
     pub rule: String,
+    /// Why it was rejected.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rejection: Option<String>,
     pub startup_delay_ms: Option<f64>,
     pub delivery_delay_s: Option<f64>,
     /// The video that the user accepted in place of their own.
@@ -117,6 +121,7 @@ impl Explanation {
             transcoder: delivery.transcoder.map(|server| arrival.name(server)),
             blocked: record.blocked,
             rule: log.rule(record).to_owned(),
+            rejection: (delivery.outcome == Outcome::Rejected).then(|| rejection(log, record)),
             startup_delay_ms: delays.map(|[startup, _]| startup.millis()),
             delivery_delay_s: delays.map(|[_, delivery]| delivery.seconds()),
             played: stream.is_recommended().then(|| catalog.name(stream.video).into_owned()),

@@ -103,7 +103,8 @@ impl Explanation {
             (Tone::Heading, format!("Outcome: {}{}", self.outcome, self.qualifier())),
         ];
         let mut add = |text: Option<String>| lines.extend(text.map(|text| (Tone::Plain, text)));
-        add((!self.rule.is_empty()).then(|| format!("Rule: {}", self.rule)));
+        add((!self.rule.is_empty() && self.rejection.is_none())
+            .then(|| format!("Rule: {}", self.rule)));
         if let Some(playback) = playback {
             add(playback.joins.as_ref().map(|joined| joined.text.clone()));
             let buffered = playback.retries.is_none().then(|| seconds(playback.buffered_s));
@@ -194,6 +195,7 @@ impl Explanation {
                 .any(|option| option.transcoder.is_some() && option.obstacle == Some(obstacle))
         };
         match &self.played {
+            _ if let Some(reason) = &self.rejection => format!(", since {reason}"),
             Some(video) => format!(" of video {video}, recommended"),
             None if self.blocked && stopped_by("transcoder") => {
                 ", blocked by the transcoder".to_owned()

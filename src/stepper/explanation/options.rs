@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::Arrival;
 use super::charges::ChargeComparison;
 use crate::model::{Bitrate, LinkId, Obstacle, Outcome, ServerId, Stream, Time, VideoId};
+use crate::stepper::links::link_name;
 use crate::stepper::views::held_until;
 use crate::text::rounded;
 use crate::trace::OptionRecord;
@@ -186,7 +187,7 @@ impl Arrival<'_> {
             Some(self.holder(stream, bitrate.0, bitrate.to_string()))
         };
         let holders: Vec<Holder> = self.before.streams().filter_map(on_link).collect();
-        let (kind, [a, b]) = network.describe_link(link);
+        let (kind, _) = network.describe_link(link);
         let needed = if kind == "access" { self.record.stream.bitrate } else { moved };
         let [used, capacity, needed] = [
             holders.iter().map(|holder| holder.holds as f64).sum(),
@@ -195,7 +196,10 @@ impl Arrival<'_> {
         ]
         .map(|bits| rounded(bits / 1e6, 4));
         (
-            format!("{kind} link {a} – {b}: {used} of {capacity} Mbps in use, needs {needed}"),
+            format!(
+                "{}: {used} of {capacity} Mbps in use, needs {needed}",
+                link_name(self.log, link)
+            ),
             holders,
         )
     }

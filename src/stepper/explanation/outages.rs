@@ -8,6 +8,7 @@ use super::options::ExplainedOption;
 use super::redirects::{ExplainedDelivery, ExplainedRedirect};
 use crate::model::{Delivery, Disruption, Loss, Outcome, ServerId, Version};
 use crate::stepper::incidents::{ExplainedIncident, lost};
+use crate::stepper::links::rejection;
 use crate::stepper::replay::ReplayState;
 use crate::stepper::views::seconds;
 use crate::stepper::waits::NamedLink;
@@ -47,7 +48,7 @@ struct Rescheduling {
     rule: String,
     dropped: bool,
     /// Why it was dropped.
-    reason: Option<&'static str>,
+    reason: Option<String>,
     events: Vec<Ongoing>,
     made_room: Vec<ExplainedRedirect>,
     options: Vec<ExplainedOption>,
@@ -132,17 +133,12 @@ impl Arrival<'_> {
         let stream = &record.stream;
         let options = self.options();
         let dropped = stream.delivery.outcome == Outcome::Rejected;
-        let reason = match options.iter().any(|option| option.obstacle.is_none()) {
-            true => "the scheduler took no option",
-            false if options.is_empty() => "it had no way to a copy or to the origin",
-            false => "none of the options left had room",
-        };
         Rescheduling {
             request: stream.request.id,
             to: ExplainedDelivery::of(log, &stream.delivery),
             rule: log.rule(record).to_owned(),
             dropped,
-            reason: dropped.then_some(reason),
+            reason: dropped.then(|| rejection(log, record)),
             events: self.ongoing(),
             made_room: self.made_room(),
             options,
@@ -197,7 +193,7 @@ impl ExplainedInterruption {
         };
         let retry = (anew.request != id).then(|| format!(" as retry {}", grouped(anew.request)));
         let place = format!("at {}{}", seconds(self.t), retry.unwrap_or_default());
-        match anew.reason {
+        match &anew.reason {
             Some(reason) => lines.push((Tone::Heading, format!("Dropped {place}: {reason}"))),
             None => lines.extend([
                 (Tone::Heading, format!("Scheduled anew {place}: {}", anew.to.outcome)),

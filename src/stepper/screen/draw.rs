@@ -99,7 +99,10 @@ impl Screen {
             self.draw_servers(frame, servers);
             rest = list;
         }
-        let tabs = Line::from_iter(Pane::ALL.map(|pane| self.tab(pane)));
+        let mut tabs = Line::from_iter(Pane::ALL.map(|pane| self.tab(pane)));
+        if tabs.width() > rest.width.into() {
+            tabs = self.tab(self.focus).into();
+        }
         self.draw_pane(frame, rest, self.focus, tabs);
     }
 
@@ -107,11 +110,12 @@ impl Screen {
         let [left, right] = area.layout(&Layout::horizontal([Fill(1); 2]).spacing(2));
         let [events, explanation] = left.layout(&Layout::vertical([Fill(1), Fill(2)]));
         let servers = Length(self.server_rows(area.height / 4));
-        let [servers, cache, streams, metrics] =
-            right.layout(&Layout::vertical([servers, Fill(1), Fill(1), Fill(1)]));
+        let [servers, cache, streams, metrics, links] =
+            right.layout(&Layout::vertical([servers, Fill(3), Fill(2), Fill(3), Fill(2)]));
         self.draw_events(frame, events);
         self.draw_servers(frame, servers);
-        for (pane, area) in Pane::ALL.into_iter().zip([explanation, cache, streams, metrics]) {
+        for (pane, area) in Pane::ALL.into_iter().zip([explanation, cache, streams, metrics, links])
+        {
             self.draw_pane(frame, area, pane, self.tab(pane).into());
         }
     }

@@ -5,22 +5,6 @@ use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use super::{Pane, Screen, Scroll};
 use crate::model::ServerId;
 
-pub(super) const KEYS: [(&str, &str); 13] = [
-    ("→ ←  n p", "next or previous request"),
-    ("↓ ↑  s b", "next or previous event"),
-    ("Home End  < >", "first or last event"),
-    ("g  t  v", "go to a request, a time, or a viewer's session"),
-    ("/", "find, such as: outcome=origin blocked server=2 video=31"),
-    ("f F", "next or previous match"),
-    ("Tab  1 2 3 4", "explanation, cache, streams or metrics"),
-    ("j k  PgDn PgUp", "scroll that pane, by rows or pages"),
-    ("] [", "stay on the next or previous server"),
-    ("Esc", "follow each event's server again"),
-    (":", "type a command; ↑ recalls earlier ones"),
-    ("?", "open or close this help"),
-    ("q  Ctrl-C", "leave"),
-];
-
 impl Scroll {
     /// Drawing pulls it back if it goes past the end.
     fn press(&mut self, key: KeyCode) -> bool {
@@ -67,7 +51,7 @@ impl Screen {
             KeyCode::Up => self.carry_out("back"),
             KeyCode::Home => self.carry_out("first"),
             KeyCode::End => self.carry_out("last"),
-            KeyCode::Char(short) if "npsbfF<>ecm?q".contains(short) => {
+            KeyCode::Char(short) if "npsbfF<>ecmL?q".contains(short) => {
                 self.carry_out(&short.to_string())
             }
             KeyCode::Char('g') => self.prompt = Some("goto ".to_owned()),
@@ -77,7 +61,7 @@ impl Screen {
             KeyCode::Char(':') => self.prompt = Some(String::new()),
             KeyCode::Tab => self.focus = pane_after(1),
             KeyCode::BackTab => self.focus = pane_after(Pane::ALL.len() - 1),
-            KeyCode::Char(digit @ '1'..='4') => {
+            KeyCode::Char(digit @ '1'..='5') => {
                 self.focus = Pane::ALL[digit as usize - '1' as usize]
             }
             KeyCode::Char(']') => self.pick_server(1),

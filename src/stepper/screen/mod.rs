@@ -1,7 +1,9 @@
 //! The debugger on a whole terminal: what is shown, and what keys and commands do to it.
 
 mod draw;
+mod help;
 mod keys;
+mod metrics;
 mod panes;
 mod terminal;
 
@@ -22,13 +24,15 @@ enum Pane {
     Cache,
     Streams,
     Metrics,
+    Links,
 }
 
 impl Pane {
-    const ALL: [Self; 4] = [Self::Explanation, Self::Cache, Self::Streams, Self::Metrics];
+    const ALL: [Self; 5] =
+        [Self::Explanation, Self::Cache, Self::Streams, Self::Metrics, Self::Links];
 
     fn name(self) -> &'static str {
-        ["Explanation", "Cache", "Streams", "Metrics"][self as usize]
+        ["Explanation", "Cache", "Streams", "Metrics", "Links"][self as usize]
     }
 }
 
@@ -108,6 +112,7 @@ impl Screen {
             // They are always in view.
             Command::Events => {}
             Command::Metrics => self.focus = Pane::Metrics,
+            Command::Links => self.focus = Pane::Links,
             Command::Help => self.help = Some(Scroll::default()),
             Command::Quit => self.is_done = true,
         }

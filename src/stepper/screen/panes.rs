@@ -10,11 +10,11 @@ use ratatui::widgets::Paragraph;
 use unicode_width::UnicodeWidthStr;
 
 use super::draw::heading;
-use super::keys::KEYS;
-use super::{Explained, Pane, Screen, Scroll};
+use super::metrics::named;
+use super::{Explained, Pane, Screen, Scroll, help};
 use crate::model::{Outcome, ServerId};
 use crate::stepper::explanation::Tone;
-use crate::stepper::plain;
+use crate::stepper::links::NO_LINKS;
 use crate::stepper::text::{fit, wrap};
 use crate::stepper::views::{self, Gauge};
 use crate::text::{counted, grouped};
@@ -160,10 +160,8 @@ impl Screen {
         let (width, height) = room(area);
         let page = match pane {
             Pane::Cache | Pane::Streams => self.server_list(pane, width, height),
-            Pane::Explanation => {
-                let rows = self.explanation(width);
-                self.scrolls[pane as usize].over(rows, height)
-            }
+            Pane::Explanation => self.explanation_page(width, height),
+            Pane::Links => self.links(width, height),
             Pane::Metrics => {
                 let rows = self.metrics(width);
                 self.scrolls[pane as usize].over(rows, height)
@@ -174,10 +172,26 @@ impl Screen {
 
     pub(super) fn draw_help(&mut self, frame: &mut Frame, area: Rect) {
         let (width, height) = room(area);
-        let keys = KEYS.map(|(keys, about)| format!("  {keys:<16}{about}\n")).concat();
-        let text = format!("{keys}\nCommands, after `:`\n{}", plain::help());
-        let rows = text.lines().flat_map(|line| wrap(line, width)).map(Line::from).collect();
+        let lines = help::lines();
+        let rows = lines.iter().flat_map(|line| wrap(line, width)).map(Line::from).collect();
         self.help.get_or_insert_default().over(rows, height).draw(frame, area, " Keys ".into());
+    }
+
+    /// The option that was taken stays in view, at the edge that it lies beyond.
+    fn explanation_page(&mut self, width: usize, height: usize) -> Page {
+        let rows = self.explanation(width);
+        let taken = rows.iter().position(|row| row.style == style(Tone::Taken));
+        let pinned = taken.filter(|_| height > 1 && rows.len() > height);
+        let pinned = pinned.map(|position| (position, rows[position].clone()));
+        let scroll = &mut self.scrolls[Pane::Explanation as usize];
+        let Some((position, row)) = pinned else { return scroll.over(rows, height) };
+        let mut page = scroll.over(rows, height - 1);
+        if position < page.shown.start {
+            page.rows.insert(0, row);
+        } else if position >= page.shown.end {
+            page.rows.push(row);
+        }
+        page
     }
 
     fn explanation(&self, width: usize) -> Vec<Line<'static>> {
@@ -194,15 +208,31 @@ impl Screen {
 
     /// In as many columns as fit.
     fn metrics(&self, width: usize) -> Vec<Line<'static>> {
-        let metrics = self.debugger.metrics();
-        let column = widest(metrics.iter().map(|(key, value)| format!("{key} {value}")));
+        let metrics = self.debugger.now.metrics();
+        let metrics = Vec::from_iter(metrics.iter().map(|(key, value)| named(key, value)));
+        let column = widest(metrics.iter().map(|(name, value)| format!("{name} {value}")));
         let columns = ((width + 2) / (column + 2)).max(1);
         let column = (width + 2) / columns - 2;
         let height = metrics.len().div_ceil(columns);
-        let cell = |(key, value): &(String, String)| {
-            format!("{} {value}  ", fit(key, column.saturating_sub(value.width() + 1)))
+        let cell = |(name, value): &(String, String)| {
+            format!("{} {value}  ", fit(name, column.saturating_sub(value.width() + 1)))
         };
         (0..height).map(|row| metrics[row..].iter().step_by(height).map(cell).collect()).collect()
+    }
+
+    fn links(&mut self, width: usize, height: usize) -> Page {
+        let (count, _) = self.debugger.links(0..0);
+        let shown = self.scrolls[Pane::Links as usize].window(count, height);
+        let (_, links) = self.debugger.links(shown.clone());
+        let name = widest(links.iter().map(|link| &link.name)).min(width / 2);
+        let label = widest(links.iter().map(|link| &link.load.label));
+        let bars = width.saturating_sub(name + label + 2).min(MOST_BAR_COLUMNS);
+        let rows = links.iter().map(|link| {
+            let [name, label] = [fit(&link.name, name) + " ", format!(" {}", link.load.label)];
+            Line::from(vec![name.into(), bar(&link.load, bars), label.into()])
+        });
+        let none = (count == 0).then(|| Line::from(NO_LINKS));
+        Page { rows: rows.chain(none).collect(), shown, count }
     }
 
     /// One server's copies or streams, under a line that stays in view.

@@ -4,7 +4,7 @@ use insta::assert_snapshot;
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
 use ratatui::crossterm::event::KeyCode;
-use ratatui::style::Color;
+use ratatui::style::{Color, Modifier};
 
 use super::Screen;
 use crate::stepper::Debugger;
@@ -134,4 +134,97 @@ fn a_session_is_drawn_to_fit_its_pane() {
     type_in(&mut screen, "2v2\n");
     assert_snapshot!("session", drawn(&mut screen, 80, 24));
     assert_snapshot!("narrow_session", drawn(&mut screen, 50, 30));
+}
+
+const FULL_LINKS: &str = "
+catalog: {videos: 50, duration: 100 s, bitrates: [1 Mbps, 2 Mbps]}
+network: {servers: 12, storage: 10%, transcoder: 2 Mbps, origin: {latency: 0.1 s, capacity: 5 Mbps},
+  peer: {latency: 5..50 ms, capacity: 2 Mbps}}
+workload: {rate: 6/min, requests: 400, warmup: 0, popularity: {zipf: 0.8}}
+policies: [jccp]";
+
+fn full_links() -> Screen {
+    open(&Experiment::new(&Scenario::from_yaml(FULL_LINKS).unwrap()).unwrap())
+}
+
+#[test]
+fn a_rejection_names_its_link_whose_gauge_is_full() {
+    let mut screen = full_links();
+    type_in(&mut screen, "/rejected\n");
+    assert_snapshot!("rejection", drawn(&mut screen, 80, 24));
+    type_in(&mut screen, "5");
+    assert_snapshot!("links", drawn(&mut screen, 80, 24));
+}
+
+#[test]
+fn the_option_that_was_taken_is_always_in_view() {
+    let mut screen = full_links();
+    let mut long = 0;
+    for _ in 0..200 {
+        type_in(&mut screen, "/!rejected\n");
+        for keys in ["", "   "] {
+            type_in(&mut screen, keys);
+            let text = drawn(&mut screen, 80, 24).to_string();
+            let pane = text.split_once("[1 Explanation]").unwrap().1;
+            assert!(pane.contains("\n\"> "), "{text}");
+            long += usize::from(pane.lines().next().unwrap().contains(" of "));
+        }
+    }
+    assert!(long > 50);
+}
+
+/// The screen as a picture: a piece of text for each run of cells in one style.
+fn picture(backend: &TestBackend) -> String {
+    const CELL: (usize, usize) = (9, 18);
+    let buffer = backend.buffer();
+    let columns = usize::from(buffer.area.width);
+    let (width, height) = (CELL.0 * (columns + 2), CELL.1 * (usize::from(buffer.area.height) + 1));
+    let mut svg = format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" \
+         font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"15\">\n\
+         <rect width=\"100%\" height=\"100%\" rx=\"6\" fill=\"#1e2127\"/>\n"
+    );
+    for (cells, row) in buffer.content.chunks(columns).zip(0..) {
+        let (mut x, top) = (CELL.0, CELL.1 * row + CELL.1 / 2);
+        for run in cells.chunk_by(|a, b| a.style() == b.style()) {
+            let has = |modifier| run[0].modifier.contains(modifier);
+            let length = CELL.0 * run.len();
+            let mut fill = match run[0].fg {
+                Color::Red => "#ef7a82",
+                Color::Green => "#98c379",
+                Color::Yellow => "#e5c07b",
+                Color::Cyan => "#56b6c2",
+                _ if has(Modifier::DIM) => "#8b919c",
+                _ => "#dcdfe4",
+            };
+            if has(Modifier::REVERSED) {
+                svg += &format!(
+                    "<rect x=\"{x}\" y=\"{top}\" width=\"{length}\" height=\"{}\" fill=\"{fill}\"/>\n",
+                    CELL.1
+                );
+                fill = "#1e2127";
+            }
+            let text = String::from_iter(run.iter().map(|cell| cell.symbol()));
+            let text = text.replace('&', "&amp;").replace('<', "&lt;").replace(' ', "\u{a0}");
+            let weight = if has(Modifier::BOLD) { "bold" } else { "normal" };
+            svg += &format!(
+                "<text x=\"{x}\" y=\"{}\" textLength=\"{length}\" fill=\"{fill}\" font-weight=\"{weight}\">{text}</text>\n",
+                top + 14
+            );
+            x += length;
+        }
+    }
+    svg + "</svg>\n"
+}
+
+#[test]
+fn the_readme_shows_the_screen_as_it_is() {
+    let mut screen = open(&Experiment::new(&Scenario::load("jccp").unwrap()).unwrap());
+    type_in(&mut screen, "g2490\n");
+    let svg = picture(&drawn(&mut screen, 80, 24));
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/images/debugger.svg");
+    if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
+        std::fs::write(path, &svg).unwrap();
+    }
+    assert!(std::fs::read_to_string(path).unwrap() == svg, "run this with INSTA_UPDATE=always");
 }

@@ -111,3 +111,34 @@ fn a_trace_that_is_cut_off_is_compared_up_to_there() {
         );
     }
 }
+
+#[test]
+fn a_scenario_with_two_policies_is_compared_as_its_traces_are() {
+    let sandbox = walkthroughs();
+    let mut of_traces = sandbox.json(&DIFF);
+    let of_scenario = sandbox.json(&["diff", &walkthrough(), "--policy=jccp,cocache"]);
+    for side in ["a", "b"] {
+        of_traces[side]["path"] = walkthrough().into();
+    }
+    assert_eq!(of_scenario, of_traces);
+    sandbox.assert_refused(&["diff", &walkthrough(), "--policy=jccp"], &["one policy", "--policy"]);
+    sandbox.assert_refused(&["diff", "a.jsonl"], &["a.jsonl", "second trace"]);
+    sandbox.assert_refused(&[&DIFF[..], &["--seed=2"]].concat(), &["finished run"]);
+}
+
+#[test]
+fn one_request_is_explained_in_both_runs() {
+    let sandbox = walkthroughs();
+    let text = sandbox.stdout(&[&DIFF[..], &["--request=7"]].concat());
+    let [a, b] = ["a.jsonl", "b.jsonl"].map(|trace| sandbox.explain(trace, 7).0);
+    assert!(text.ends_with(&format!("A: {a}\nB: {b}")), "{text}");
+    sandbox.assert_refused(&[&DIFF[..], &["--request=10"]].concat(), &["a.jsonl", "10"]);
+
+    let args = ["diff", "streaming", "--policy=jccp,lru", "--set=workload.requests=20"];
+    let json = sandbox.json(&[&args[..], &["--set=workload.warmup=0", "--request=200"]].concat());
+    let [a, b] = ["a", "b"].map(|side| &json["request"][side]);
+    assert_eq!(
+        (&a["request"], &a["session"], &a["segment"]),
+        (&json!(200), &b["session"], &b["segment"])
+    );
+}
