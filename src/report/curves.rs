@@ -15,7 +15,6 @@ use crate::metrics::{Estimate, Figure};
 use crate::model::Bytes;
 use crate::text::{counted, grouped};
 
-const KNEE: Style = Style::Dot("#d40000");
 const UNITS: [(&str, f64); 5] = [("B", 1.0), ("kB", 1e3), ("MB", 1e6), ("GB", 1e9), ("TB", 1e12)];
 const RATIOS: [&str; 2] = ["hit ratio", "byte hit ratio"];
 
@@ -144,8 +143,11 @@ fn plot(curve: &Curve, (unit, size): (&str, f64)) -> Curves {
         points: curve.points.iter().map(|point| at(point, ratio)).collect(),
     };
     let knee = curve.points.iter().filter(|point| point.storage_bytes == curve.knee_bytes);
+    let upright = knee
+        .map(|point| at(point, 0))
+        .flat_map(|(x, y)| [(x, Some(Estimate { mean: 0.0, margin: None })), (x, y)]);
     let knee =
-        Series { name: "knee".to_owned(), style: KNEE, points: knee.map(|it| at(it, 0)).collect() };
+        Series { name: "knee".to_owned(), style: Style::Reference, points: upright.collect() };
     Curves {
         x: Axis { spacing: Spacing::Log, ..Axis::new("storage", unit) },
         y: Axis::new("hits", "%"),

@@ -119,7 +119,7 @@ pub(super) fn file(chart: &Chart) -> String {
             "hide axis, scale only axis, width=1pt, height=1pt, xmin=0, xmax=1, ymin=0, ymax=1"
                 .to_owned(),
             format!("legend columns={}, legend cell align=left", if is_short { 3 } else { 1 }),
-            "legend style={draw=none, anchor=north west}".to_owned(),
+            "legend style={draw=none, anchor=north west, column sep=3pt}".to_owned(),
         ];
         source.axis(&legend, |source| {
             for (name, style) in keys {

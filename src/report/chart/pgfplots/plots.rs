@@ -161,7 +161,7 @@ impl Typeset for Heat {
             label('y', &Axis::new(&self.y.0, "")),
             named('y', &self.y.1),
             format!(
-                r"width=0.75\linewidth, colormap/viridis, point meta min={low:e}, point meta max={high:e}"
+                r"width=0.66\linewidth, colormap/viridis, point meta min={low:e}, point meta max={high:e}"
             ),
             format!(
                 "colorbar, colorbar style={{width=8pt, title={{}}, {}}}",
