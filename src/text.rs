@@ -91,7 +91,7 @@ pub(crate) fn quoted(text: &str) -> String {
 /// Advice for a name that is not among `known`: the nearest one, or else the first few.
 pub(crate) fn suggest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> String {
     const MOST_COMPARED: usize = 10_000;
-    const MOST_LISTED: usize = 24;
+    const MOST_LISTED: usize = 40;
     let known: Vec<S> = known.into_iter().take(MOST_COMPARED).collect();
     let wrong = shorten(wrong, 60).to_lowercase();
     let nearest = known

@@ -20,7 +20,7 @@ use crate::trace::{self, EventLog};
 
 #[derive(Args)]
 pub(super) struct Subject {
-    /// A trace from `mecsim run --trace`, or a scenario, whose first policy is run
+    /// A trace from `mecsim run --trace`, or a scenario, whose first policy is run (`diff` runs two)
     #[arg(value_name = "TRACE-OR-SCENARIO")]
     path: PathBuf,
     #[command(flatten)]
@@ -193,9 +193,7 @@ Examples:
 
 /// Find where two runs of one workload part, and how their outcomes differ
 #[derive(Args)]
-#[command(after_help = DIFF_EXAMPLES, mut_arg("path", |path| {
-    path.help("A trace from `mecsim run --trace`, or a scenario, whose first two policies are run")
-}))]
+#[command(after_help = DIFF_EXAMPLES)]
 pub(super) struct Diff {
     #[command(flatten)]
     subject: Subject,

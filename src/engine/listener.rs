@@ -1,7 +1,7 @@
 //! Where the engine sends its events.
 
 use super::LoneRequests;
-use crate::model::{Event, LinkId, Placed, Time, Traffic};
+use crate::model::{Event, LinkId, Placed, ServerId, Time, Traffic};
 use crate::state::State;
 
 pub(crate) trait Listener {
@@ -37,6 +37,7 @@ pub(crate) trait Listener {
 /// What a curator says of its decision, after the request and before any eviction.
 pub(crate) enum Remark<'a> {
     Verdict {
+        server: ServerId,
         stores: bool,
         reason: &'a str,
     },

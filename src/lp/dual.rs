@@ -14,6 +14,11 @@ use crate::model::{Bytes, ServerId, Version, VideoId};
 /// The search stops when it has priced this many options in all.
 const WORK: usize = 1_500_000_000;
 const MOST_EVALUATIONS: usize = 3_000;
+/// With fewer evaluations than this for each server, the search goes by a sample of so many videos.
+const LEAST_PER_SERVER: usize = 16;
+const SAMPLED: usize = 200;
+const ROUNDS: usize = 3;
+const ROUND_EVALUATIONS: usize = 20;
 /// Of the objective with empty caches.
 const TOLERANCE: f64 = 2e-5;
 /// Branching on one video stops after about this many visits of an option.
@@ -50,8 +55,8 @@ impl Dual {
         let all = Sample::of_all(program);
         let most_evaluations =
             (WORK / (all.size + 16 * servers * servers)).clamp(20, MOST_EVALUATIONS);
-        let is_large = most_evaluations < knob("EPS", 16) * servers
-            && all.videos.len() >= 4 * knob("SAMPLE", 100);
+        let is_large =
+            most_evaluations < LEAST_PER_SERVER * servers && all.videos.len() >= 4 * SAMPLED;
         let facilities = Facilities::default();
         let mut pricing = Pricing { program, scale, facilities, carry_on, work: 0, most_work: 0 };
         let summit = if is_large {
@@ -100,44 +105,37 @@ impl Dual {
     /// on a sample of its videos, tilted to have the true gradient there. Only true values count.
     fn climb_by_sample(&mut self, pricing: &mut Pricing<'_>, all: &Sample) -> Result<Summit> {
         let servers = pricing.program.world.network().servers().len();
-        let sample = Sample::of_some(pricing.program, knob("SAMPLE", 100));
-        let (rounds, most_evaluations) = (knob("ROUNDS", 4), knob("STEPS", 40));
-        pricing.most_work = (rounds + 1) * (all.size + most_evaluations * sample.size);
-        self.start(pricing, &sample, most_evaluations)?;
-        let (mut value, mut gradient) = pricing.evaluate(all, &self.prices)?;
+        let sample = Sample::of_some(pricing.program, SAMPLED);
+        pricing.most_work = (ROUNDS + 1) * (all.size + ROUND_EVALUATIONS * sample.size);
+        self.start(pricing, &sample, 2 * ROUND_EVALUATIONS)?;
         let mut point = self.prices.clone();
-        let mut reach = typical(servers) / knob("FIRST", 20) as f64;
-        for _ in 0..rounds {
+        let (mut value, mut gradient) = pricing.evaluate(all, &point)?;
+        let mut first_step = typical(servers) / 20.0;
+        for _ in 0..ROUNDS {
             let (_, of_sample) = pricing.evaluate(&sample, &point)?;
             let tilt = Vec::from_iter(gradient.iter().zip(of_sample).map(|(all, some)| all - some));
-            let climb = Climb { first_step: reach, tolerance: TOLERANCE, most_evaluations };
+            let climb =
+                Climb { first_step, tolerance: TOLERANCE, most_evaluations: ROUND_EVALUATIONS };
             let guess = climb.from(point.clone(), |prices| {
                 let (value, mut gradient) = pricing.evaluate(&sample, prices)?;
                 gradient.iter_mut().zip(&tilt).for_each(|(slope, tilt)| *slope += tilt);
                 Ok((value + dot(&tilt, prices), gradient))
             })?;
-            let there = pricing.evaluate(all, &guess.point)?;
-            if std::env::var("SHOW").is_ok() {
-                eprintln!("{value} -> {} work {}", there.0, pricing.work as f64 / all.size as f64);
+            let mut next = guess.point;
+            let mut there = pricing.evaluate(all, &next)?;
+            if there.0 <= value {
+                // The sample misleads less nearby.
+                next.iter_mut().zip(&point).for_each(|(far, near)| *far = far.midpoint(*near));
+                there = pricing.evaluate(all, &next)?;
             }
-            if there.0 > value {
-                (point, (value, gradient)) = (guess.point, there);
-            } else {
-                let half =
-                    Vec::from_iter(point.iter().zip(&guess.point).map(|(a, b)| (a + b) / 2.0));
-                let there = pricing.evaluate(all, &half)?;
-                if there.0 > value {
-                    (point, (value, gradient)) = (half, there);
-                }
+            if there.0 <= value {
+                break;
             }
-            reach /= 2.0;
+            (point, (value, gradient)) = (next, there);
+            first_step /= 2.0;
         }
         Ok(Summit { point, value, is_reached: false })
     }
-}
-
-fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).map_or(default, |it| it.parse().unwrap())
 }
 
 /// The price of a server's storage, roughly.

@@ -307,7 +307,7 @@ const POLICY: &[Key] = &[
     key("k", Whole, "Which last use counts under lru-k. By default 2."),
     key("beta", Number, "The ageing of gd-star, from 0.05 to 20. By default 1, which is gdsf."),
     key("selective", Flag,
-        "Whether s3fifo, gdsf and gd-star turn away the copies that libCacheSim's would."),
+        "Whether s3fifo, w-tinylfu, gdsf and gd-star turn away the copies that libCacheSim's would."),
     key("abr", ABR, "What picks each segment's version. By default that of playback."),
     key("coalesce", Flag, "Whether a request joins a fetch that is under way. By default it does."),
     key("prefetch", Whole, "How many segments a home fetches ahead of each request. By default 0."),

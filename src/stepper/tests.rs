@@ -225,7 +225,9 @@ fn every_built_in_eviction_lists_its_next_victim_first_or_says_that_it_cannot() 
         let policy = Policy { eviction, ..Policy::preset("jccp").unwrap() };
         let debugger = crowded(policy);
         let order = match debugger.log.header.parts.eviction.as_deref().unwrap() {
-            "sieve" | "s3fifo" => "by last use; the next victim is unknown",
+            "clock" | "sieve" | "s3fifo" | "arc" | "w-tinylfu" => {
+                "by last use; the next victim is unknown"
+            }
             "priced" => "lowest value first",
             "belady" => "lowest rank at its last use first",
             _ => "next victim first",

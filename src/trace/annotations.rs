@@ -45,6 +45,8 @@ impl<T> ByRequest<T> {
 pub(crate) struct StoringVerdict {
     pub stores: bool,
     pub reason: String,
+    #[serde(skip)]
+    pub(super) server: Option<ServerId>,
 }
 
 /// The new value of a copy that a server holds.
@@ -65,15 +67,17 @@ pub(crate) struct Annotations {
     pub charges: ByRequest<Option<Time>>,
     /// Those that did not fit, and the one accepted.
     pub offers: ByRequest<(VideoId, OptionRecord)>,
-    /// One at most.
+    /// One at most for each server.
     pub(super) verdicts: ByRequest<StoringVerdict>,
     pub(super) values: ByRequest<Valued>,
 }
 
 impl EventLog {
-    /// On what request `id` delivered.
-    pub fn verdict(&self, id: u32) -> Option<&StoringVerdict> {
-        self.annotations.verdicts.of(self.playback.remark_key(id)?).first()
+    /// On storing at `server` what request `id` delivered.
+    pub fn verdict(&self, id: u32, server: ServerId) -> Option<&StoringVerdict> {
+        let home = self.request(id).stream.request.home;
+        let verdicts = self.annotations.verdicts.of(self.playback.remark_key(id)?);
+        verdicts.iter().find(|verdict| verdict.server.unwrap_or(home) == server)
     }
 
     /// The copies that a curator valued when request `id` had delivered.

@@ -53,15 +53,17 @@ fn mixed_trace(has_sizes: bool) -> Sandbox {
     sandbox
 }
 
-/// The counts are those of libCacheSim 0.3.5 on the same requests. Its W-TinyLFU counts in a sketch
-/// that ages at another pace.
+/// The counts are those of libCacheSim 0.3.5 on the same requests. Its ARC moves the target by bytes
+/// where ours does by copies, and its W-TinyLFU counts in a sketch that ages at another pace.
 #[test]
 fn clock_arc_and_w_tinylfu_miss_as_often_as_in_libcachesim() {
     for (eviction, has_sizes, expected, tolerance) in [
         ("clock", false, [21_277, 13_965, 6_437], 0.0),
         ("clock", true, [25_053, 17_824, 9_640], 0.0),
         ("arc", false, [17_709, 11_965, 6_098], 0.0),
-        ("w-tinylfu", false, [17_415, 11_726, 6_214], 0.03),
+        ("arc", true, [21_677, 15_319, 8_502], 0.015),
+        ("w-tinylfu", false, [17_415, 11_726, 6_214], 0.025),
+        ("{like: w-tinylfu, selective: true}", true, [13_947, 10_686, 7_592], 0.05),
     ] {
         let sandbox = mixed_trace(has_sizes);
         let storages = if has_sizes { "5 MB, 20 MB, 100 MB" } else { "100 B, 400 B, 2000 B" };

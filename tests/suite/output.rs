@@ -66,8 +66,9 @@ fn the_csv_has_the_runs_of_the_json() {
     assert_eq!(rows.len(), runs.len());
     for (row, run) in rows.iter().zip(&runs) {
         let labels = ["policy", "replication"].map(|key| (key, &run[key]));
-        let figures =
-            ["params", "metrics"].into_iter().flat_map(|key| run[key].as_object().unwrap());
+        let figures = ["params", "metrics", "param_numbers"]
+            .into_iter()
+            .flat_map(|key| run[key].as_object().unwrap());
         let cells: Vec<_> =
             labels.into_iter().chain(figures.map(|(key, value)| (key.as_str(), value))).collect();
         assert!(row.keys().eq(cells.iter().map(|(key, _)| key)), "{:?}", row.keys());
@@ -133,14 +134,14 @@ fn long_names_stay_distinct_and_cost_no_column() {
 #[test]
 fn swept_values_are_also_numbers_in_one_unit() {
     let sandbox = Sandbox::new();
-    let sweeps = ["--sweep=workload.rate=2/min,1/s", "--sweep=network.storage=5%,10%"];
+    let sweeps = ["--sweep=workload.rate=2/min,4/min,1/s", "--sweep=network.storage=5%,10%"];
     let args = [&["run", "small.yaml", "--policy=lru"], &sweeps[..]].concat();
     let rows = csv_rows(&sandbox.stdout(&[&args[..], &["--format=csv"]].concat()));
     let last: Vec<&str> = rows[0].keys().rev().take(2).map(String::as_str).collect();
     assert_eq!(last, ["network.storage_percent", "workload.rate_per_min"]);
     let number = |row: usize, key: &str| rows[row][key].parse::<f64>().unwrap();
-    assert_eq!([number(0, last[1]), number(3, last[1]), number(3, last[0])], [2.0, 60.0, 10.0]);
-    assert_eq!(sandbox.json(&args)["runs"][3]["param_numbers"][last[1]], 60.0);
+    assert_eq!([number(0, last[1]), number(5, last[1]), number(5, last[0])], [2.0, 60.0, 10.0]);
+    assert_eq!(sandbox.json(&args)["runs"][5]["param_numbers"][last[1]], 60.0);
 }
 
 #[test]

@@ -113,18 +113,22 @@ fn in_a_large_network_it_still_cuts_the_delay() {
 #[test]
 fn a_link_that_fills_has_a_charge_which_the_explanation_weighs() {
     let sandbox = Sandbox::new();
-    let args = ["metro", "--policy=priced", "--replications=1", "--set=workload.warmup=0"];
-    let (_, events) = sandbox.traced(&[&args[..], &["--set=workload.requests=3000"]].concat());
-    let is_plain =
-        |option: &Value| option["outcome"] == "origin" || option["outcome"] == "peer_hit";
-    let has_tolled_choice = |request: &&Value| {
-        let options = request["options"].as_array().unwrap().iter();
-        let plain = options.filter(|option| option["obstacle"].is_null() && is_plain(option));
-        plain.filter(|option| option["charge_ms"].as_f64() > Some(0.0)).count() > 1
+    let args = [
+        "jccp",
+        "--policy=priced",
+        "--set=network.peer.capacity=10Mbps",
+        "--set=workload.requests=3000",
+    ];
+    let (_, events) = sandbox.traced(&[&args[..], &["--replications=1"]].concat());
+    // A peer's copy is nearer than the origin, so only a charge on a link can make it lose.
+    let passes_a_peer_over = |request: &&Value| {
+        let mut options = request["options"].as_array().unwrap().iter();
+        request["outcome"] == "origin"
+            && options.any(|it| it["outcome"] == "peer_hit" && it["obstacle"].is_null())
     };
-    let id = &events_of(&events, "request").find(has_tolled_choice).unwrap()["id"];
+    let id = &events_of(&events, "request").find(passes_a_peer_over).unwrap()["id"];
     let request = format!("--request={id}");
-    let text = sandbox.stdout(&["explain", "metro", "--policy=priced", &request]);
+    let text = sandbox.stdout(&[&["explain", &request], &args[..]].concat());
     assert_mentions(&text, &["+ charge", "does not beat"]);
 }
 
@@ -206,4 +210,13 @@ fn a_curator_cannot_overfill_a_cache_or_evict_what_is_not_there() {
         keeping.evict(stream.video, stream.request.version)
     };
     assert_mentions(&failure(evict_the_newcomer), &["request 1", "does not hold"]);
+}
+
+#[test]
+fn each_server_on_the_way_has_its_own_verdict() {
+    let sandbox = Sandbox::new();
+    let json = sandbox.json(&["explain", "metro", "--policy=priced", "--request=1"]);
+    let tiers = json["tiers"].as_array().unwrap();
+    assert_eq!((&tiers[0]["server"], &tiers[1]["server"]), (&json!("hub"), &json["home"]));
+    assert_eq!(tiers[1]["reason"], json["verdict"]["reason"]);
 }

@@ -6,7 +6,9 @@ use std::path::Path;
 use roxmltree::Document;
 use serde_json::json;
 
-use crate::support::{Sandbox, Within, assert_close, assert_mentions, csv_rows, metric, read};
+use crate::support::{
+    Sandbox, Within, assert_close, assert_mentions, contents, csv_rows, metric, read,
+};
 
 const AWKWARD: [&str; 4] = ["<i>R&D</i>", "\"a\", 'b'", "../../up", "=1+1"];
 
@@ -39,24 +41,38 @@ fn awkward() -> Sandbox {
     sandbox
 }
 
+/// In points, with the figure 85 mm wide.
+fn smallest_text_in_a_column(svg: &str) -> f64 {
+    let document = Document::parse(svg).unwrap();
+    let view = document.root_element().attribute("viewBox").unwrap();
+    let width: f64 = view.split(' ').nth(2).unwrap().parse().unwrap();
+    let sizes = document.descendants().filter_map(|node| node.attribute("font-size"));
+    let least = sizes.map(|size| size.parse::<f64>().unwrap()).fold(f64::MAX, f64::min);
+    least * 85.0 / width * 72.0 / 25.4
+}
+
 /// The names of a folder's figures, once each is seen to be well-formed, with data, and on the page.
 #[track_caller]
 fn sound_figures(sandbox: &Sandbox, folder: &str) -> Vec<String> {
     let page = sandbox.read(&format!("{folder}/report.html"));
     let files = sandbox.list(&format!("{folder}/figures"));
     let names: Vec<&str> = files.iter().filter_map(|file| file.strip_suffix(".svg")).collect();
-    assert_eq!(files.len(), 2 * names.len(), "{files:?}");
+    assert_eq!(files.len(), 3 * names.len() + 1, "{files:?}");
     assert_eq!(page.matches("<figure ").count(), names.len());
     for name in &names {
-        let [svg, csv] = ["svg", "csv"].map(|kind| format!("figures/{name}.{kind}"));
-        assert_mentions(&page, &[&svg, &csv]);
-        let [svg, csv] = [svg, csv].map(|file| sandbox.read(&format!("{folder}/{file}")));
-        let document = Document::parse(&svg).unwrap_or_else(|error| panic!("{name}: {error}"));
-        assert!(document.root_element().has_tag_name(("http://www.w3.org/2000/svg", "svg")));
-        for attribute in document.descendants().flat_map(|node| node.attributes()) {
-            let value = attribute.value();
-            assert!(!value.contains("NaN") && !value.contains("inf"), "{name}: {value}");
+        let paths = ["{}.svg", "column/{}.svg", "{}.csv", "{}.tex"]
+            .map(|form| format!("figures/{}", form.replace("{}", name)));
+        assert_mentions(&page, &paths.each_ref().map(String::as_str));
+        let [wide, narrow, csv, _] = paths.map(|file| sandbox.read(&format!("{folder}/{file}")));
+        for svg in [&wide, &narrow] {
+            let document = Document::parse(svg).unwrap_or_else(|error| panic!("{name}: {error}"));
+            assert!(document.root_element().has_tag_name(("http://www.w3.org/2000/svg", "svg")));
+            for attribute in document.descendants().flat_map(|node| node.attributes()) {
+                let value = attribute.value();
+                assert!(!value.contains("NaN") && !value.contains("inf"), "{name}: {value}");
+            }
         }
+        assert!(smallest_text_in_a_column(&narrow) >= 7.0, "{name}");
         assert!(!csv_rows(&csv).is_empty(), "{name} has no data");
     }
     names.into_iter().map(str::to_owned).collect()
@@ -162,12 +178,7 @@ fn report_redraws_each_figure_byte_for_byte() {
     sandbox.write("deep/out/report.html", "spoilt");
     sandbox.stdout(&["report", "deep/out"]);
     assert!(sandbox.read("deep/out/report.html") == page);
-    assert_eq!(sandbox.list("deep/out/figures"), sandbox.list("first"));
-    for file in sandbox.list("first") {
-        let [again, first] =
-            ["deep/out/figures", "first"].map(|folder| sandbox.read(&format!("{folder}/{file}")));
-        assert!(again == first, "{file} differs");
-    }
+    assert!(contents(&sandbox.path("deep/out/figures")) == contents(&sandbox.path("first")));
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn assert_follows_saved_results(sandbox: &Sandbox, table: &str) {
         let line = table.lines().find(|line| line.contains(&claim["claim"])).unwrap();
         assert!(line.ends_with(if holds { "yes" } else { "NO" }), "{line}");
     }
-    assert_eq!(page.matches("<b>NO</b>").count(), table.matches(" NO\n").count());
+    assert_eq!(page.matches("<b>fails</b>").count(), table.matches(" NO\n").count());
     for figure in ["2a", "2b", "2c", "3a", "3b", "3c"] {
         assert_mentions(&page, &[&format!("Fig. {figure}:")]);
         assert_mentions(&sandbox.read(&format!("out/figures/tec-fig{figure}.svg")), &["<svg"]);

@@ -43,7 +43,7 @@ impl Curating {
         if !keeping.reason.is_empty() {
             listener.remark(
                 time,
-                &Remark::Verdict { stores: keeping.stores, reason: &keeping.reason },
+                &Remark::Verdict { server: home, stores: keeping.stores, reason: &keeping.reason },
                 state,
             );
         }

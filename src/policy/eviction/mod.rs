@@ -131,8 +131,11 @@ pub(crate) const EVICTIONS: &[Algorithm<Evicting>] = &[
     Algorithm {
         name: "w-tinylfu",
         summary: "keeps a new copy only if it is used more than the victim",
-        traits: Traits { admits_all: false, ..BY_USE },
-        build: |setup| each(setup, |server| w_tinylfu::WTinyLfu::new(storage(setup, server))),
+        traits: Traits { reads: &["selective"], admits_all: false, ..BY_USE },
+        build: |setup| {
+            let is_selective = setup.settings.selective;
+            each(setup, |server| w_tinylfu::WTinyLfu::new(storage(setup, server), is_selective))
+        },
     },
     Algorithm {
         name: "lfu",

@@ -3,6 +3,8 @@
 //! A new copy waits in a window of 1% of the cache, or of that one copy. When it is pushed out, it
 //! enters the main cache only if it has been used more often than the victim there. The main cache
 //! is a segmented LRU. The counts are exact, where a real cache would keep a sketch.
+//!
+//! A `selective` cache does as libCacheSim's, and turns away a copy that is larger than the window.
 
 use std::collections::HashMap;
 
@@ -32,10 +34,11 @@ pub(super) struct WTinyLfu {
     held: usize,
     /// The size of the copy that room is being made for.
     incoming: u64,
+    is_selective: bool,
 }
 
 impl WTinyLfu {
-    pub fn new(storage: Bytes) -> Self {
+    pub fn new(storage: Bytes, is_selective: bool) -> Self {
         let window_share = storage.0 / 100;
         let main_share = storage.0 - window_share;
         Self {
@@ -47,6 +50,7 @@ impl WTinyLfu {
             uses: 0,
             held: 0,
             incoming: 0,
+            is_selective,
         }
     }
 
@@ -95,7 +99,7 @@ impl WTinyLfu {
 impl Eviction for WTinyLfu {
     fn admits(&mut self, size: Bytes, _: Bytes, _: &Request) -> bool {
         self.incoming = size.0;
-        true
+        !self.is_selective || size.0 <= self.window_share
     }
 
     fn stored(&mut self, copy: CachedCopy, _: &Request) {

@@ -1,5 +1,7 @@
 //! How much the expected delivery delay falls when a server starts or stops serving a version.
 
+use std::cell::Cell;
+
 use super::lazy::{Candidate, TIE};
 use super::{Plan, Planning};
 use crate::model::{Bytes, Leg, ServerId, StationGroup, VideoId};
@@ -30,6 +32,20 @@ pub(super) enum Change {
     Stops,
 }
 
+/// In delay, times the rate.
+#[derive(Clone, Copy, Default)]
+struct Fall {
+    net: f64,
+    /// With losses counted as gains.
+    gross: f64,
+}
+
+impl Fall {
+    fn and(self, other: Self) -> Self {
+        Self { net: self.net + other.net, gross: self.gross + other.gross }
+    }
+}
+
 /// A video, and its similarity to the one asked for.
 type Offer = (VideoId, f64);
 
@@ -40,6 +56,9 @@ pub(super) struct DelayModel<'a> {
     fates: Vec<Fate>,
     /// In the same order, what the server would offer instead. Empty without recommendation.
     offers: Vec<Vec<Offer>>,
+    /// In the same order, the fall if that server came to serve the version, since the version last
+    /// changed anywhere. Each higher copy asks for it again. Empty where more than that can change it.
+    known: Vec<Cell<Option<Fall>>>,
     /// Whether the delay depends on which offer is accepted, since they differ in size.
     pub offers_differ: bool,
 }
@@ -55,6 +74,10 @@ impl<'a> DelayModel<'a> {
             related: planning.recommend.map(|threshold| Related::new(catalog, threshold)),
             fates: vec![Fate::FROM_ORIGIN; requests],
             offers: vec![Vec::new(); planning.recommend.map_or(0, |_| requests)],
+            known: match (planning.recommend, planning.transcode_speed) {
+                (None, None) => vec![Cell::new(None); requests],
+                _ => Vec::new(),
+            },
             offers_differ: planning.recommend.is_some()
                 && network.has_slow_access()
                 && catalog.size_stride > 0,
@@ -78,7 +101,7 @@ impl<'a> DelayModel<'a> {
             .map(ServerId::new)
     }
 
-    #[inline]
+    #[inline(always)]
     fn seconds(&self, group: &StationGroup, fate: Fate, bytes: Bytes) -> f64 {
         let at_edge = self.planning.seconds(group, fate.backhaul.unwrap_or(Leg::NONE), bytes);
         if fate.backhaul.is_some() {
@@ -92,7 +115,7 @@ impl<'a> DelayModel<'a> {
     }
 
     /// The fall in delay, times the rate, of the requests `of` one version at one server.
-    #[inline]
+    #[inline(always)]
     fn fall_of(&self, (home, video, version): Candidate, before: Fate, after: Fate) -> f64 {
         let catalog = self.planning.world.catalog();
         let entry = catalog.entry(video, version);
@@ -187,16 +210,24 @@ impl<'a> DelayModel<'a> {
 
     /// Of several changes at once. Zero where losses cancel the gains to within rounding.
     pub fn fall(&self, plan: &Plan, changes: impl Iterator<Item = (Candidate, Change)>) -> f64 {
-        let mut net = 0.0;
-        let mut gross = 0.0;
-        for (copy, change) in changes {
-            self.changes(plan, copy, change, |request, before, after| {
-                let fall = self.fall_of(request, before, after);
-                net += fall;
-                gross += fall.abs();
-            });
-        }
+        let each = changes.map(|(copy, change)| self.fall_by(plan, copy, change));
+        let Fall { net, gross } = each.fold(Fall::default(), Fall::and);
         if net > gross * TIE { net } else { 0.0 }
+    }
+
+    #[inline]
+    fn fall_by(&self, plan: &Plan, copy: Candidate, change: Change) -> Fall {
+        let is_gain = matches!(change, Change::Holds | Change::Transcodes);
+        let known = self.known.get(self.position(copy)).filter(|_| is_gain);
+        known.and_then(Cell::get).unwrap_or_else(|| {
+            let mut all = Fall::default();
+            self.changes(plan, copy, change, |request, before, after| {
+                let net = self.fall_of(request, before, after);
+                all = all.and(Fall { net, gross: net.abs() });
+            });
+            known.inspect(|known| known.set(Some(all)));
+            all
+        })
     }
 
     pub fn apply(
@@ -211,6 +242,9 @@ impl<'a> DelayModel<'a> {
             changed.push((self.position(request), after))
         });
         changed.into_iter().for_each(|(position, fate)| self.fates[position] = fate);
+        for home in self.homes(server) {
+            self.known.get(self.position((home, video, version))).map(Cell::take);
+        }
         for (other, similarity) in Vec::from_iter(self.related(video)) {
             let request = (server, other, version);
             let position = self.position(request);

@@ -52,7 +52,7 @@ impl Planning<'_> {
     }
 
     /// The way of a version from `server` to `home`, if the policy would ever take it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn leg(
         &self,
         (home, video, version): (ServerId, VideoId, Version),

@@ -243,10 +243,13 @@ mod tests {
 
     #[test]
     fn the_chances_add_up_to_the_share_of_repeats_and_go_to_the_latest_keys() {
-        let (history, last) = after_bursts(20_000);
-        let chance = |key| sum(&history.parts(&history.get(key)));
-        let all: f32 = (0..=last).map(chance).sum();
-        let latest: f32 = (last - 5..=last).map(chance).sum();
+        // The sum depends on how the latest burst stands, so it is a mean over moments.
+        let (mut all, mut latest) = (0.0, 0.0);
+        for (history, last) in (5_000..5_040).map(after_bursts) {
+            let chance = |key| sum(&history.parts(&history.get(key))) / 40.0;
+            all += (0..=last).map(chance).sum::<f32>();
+            latest += (last - 5..=last).map(chance).sum::<f32>();
+        }
         assert!((0.35..0.65).contains(&all) && latest > 0.9 * all, "{latest} of {all}");
     }
 

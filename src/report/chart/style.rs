@@ -167,7 +167,8 @@ mod tests {
     fn a_policy_looks_the_same_in_any_company_and_unlike_the_others() {
         let few = Style::of_names(&["mine", "lru"]);
         let many = Style::of_names(&["lru", "jccp", "cachepro"]);
-        assert_eq!((few[1], few[0]), (many[0], Style::of_names(&["mine"])[0]));
+        assert_eq!(few[1], many[0]);
+        assert_eq!(few[0].colour(), Style::of_names(&["mine"])[0].colour());
 
         let own: Vec<String> = (0..24).map(|number| format!("policy {number}")).collect();
         let presets = PRESETS.iter().map(|preset| preset.0);

@@ -141,7 +141,7 @@ impl Explanation {
                 .map(|it| ExplainedInterruption::of(log, it, &state_at))
                 .collect(),
             redirects,
-            verdict: log.verdict(id).cloned(),
+            verdict: log.verdict(id, request.home).cloned(),
             value_unit: log.header.parts.value_unit(),
             cut_off: arrival.is_cut_off(changes.len()),
             changes,

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Arrival;
 use crate::model::{Bytes, FetchStep, Network, Outcome, ServerId, Stream, Version, World};
 use crate::text::counted;
-use crate::trace::Entry;
+use crate::trace::{Entry, StoringVerdict};
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Tier {
@@ -44,8 +44,12 @@ impl Arrival<'_> {
         let Some(commit) = commit.filter(|_| has_tiers && parts.placement.is_none()) else {
             return Vec::new();
         };
-        let history = self.history(commit);
         let way = self.way(stream, self.before.network());
+        // The verdict says all that there is to say of the home.
+        if way.len() == 1 && self.verdict(&way[0]).is_some() {
+            return Vec::new();
+        }
+        let history = self.history(commit);
         let tier = |(position, passing): (usize, &Passing)| {
             let stored = (self.log.changes_by(self.record))
                 .any(|(_, copy)| copy.change.adds() && copy.server == passing.server);
@@ -143,12 +147,17 @@ impl Arrival<'_> {
         }
     }
 
+    fn verdict(&self, passing: &Passing) -> Option<&StoringVerdict> {
+        self.log.verdict(self.record.stream.request.id as u32, passing.server)
+    }
+
     fn reason(&self, passing: &Passing, stored: bool, history: &History) -> String {
         let parts = &self.log.header.parts;
         let earlier = history.chances.get(&(passing.server, passing.version));
         let chances = earlier.map_or(1, |count| count + 1);
         let seen = |admit| format!("missed {}, and `admit` is {admit}", counted(chances, "time"));
         match (self.obstacle(passing, history), parts.others.admit) {
+            _ if let Some(verdict) = self.verdict(passing) => verdict.reason.clone(),
             (Some(obstacle), _) if !stored => obstacle,
             (_, Some(admit)) if stored || chances < admit => seen(admit),
             _ if stored => {

@@ -181,7 +181,7 @@ fn picture(backend: &TestBackend) -> String {
     let (width, height) = (CELL.0 * (columns + 2), CELL.1 * (usize::from(buffer.area.height) + 1));
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" width=\"{width}\" \
-         font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"15\">\n\
+         font-family=\"DejaVu Sans Mono, Menlo, Consolas, monospace\" font-size=\"15\" xml:space=\"preserve\">\n\
          <rect width=\"100%\" height=\"100%\" rx=\"6\" fill=\"#1e2127\"/>\n"
     );
     for (cells, row) in buffer.content.chunks(columns).zip(0..) {

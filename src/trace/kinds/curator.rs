@@ -17,6 +17,8 @@ object! {
         id: Option<u64>,
         stores: bool,
         reason: Text<'a>,
+        /// Without it, the request's home.
+        server: Option<ServerId>,
     }
 }
 
@@ -40,8 +42,11 @@ pub(in crate::trace) fn write_remark(
 ) {
     let id = context.cause;
     match *remark {
-        Remark::Verdict { stores, reason } => {
-            writer.write(VERDICT, &VerdictLine { id, stores, reason: reason.into() });
+        Remark::Verdict { server, stores, reason } => {
+            writer.write(
+                VERDICT,
+                &VerdictLine { id, stores, reason: reason.into(), server: Some(server) },
+            );
         }
         Remark::Value(copy) => {
             let line = ValueLine {
@@ -65,9 +70,9 @@ pub(super) fn read_remark(
 ) -> std::result::Result<bool, Fault> {
     match &*line.name {
         VERDICT => {
-            let VerdictLine { id, stores, reason } = line.fields(&mut builder.names)?;
+            let VerdictLine { id, stores, reason, server } = line.fields(&mut builder.names)?;
             let id = annotated(builder, id, line.time)?;
-            let verdict = StoringVerdict { stores, reason: reason.to_owned() };
+            let verdict = StoringVerdict { stores, reason: reason.to_owned(), server };
             builder.annotations.verdicts.extend(id, [verdict])?;
         }
         VALUE => {
@@ -85,7 +90,10 @@ pub(super) fn read_remark(
 
 /// What a remark is listed under. It must follow its request, or under playback that one's last byte.
 fn annotated(builder: &Builder, id: Option<u64>, time: Time) -> Result<u32> {
-    let key = match builder.events.last() {
+    // Servers earlier on the way may have stored and evicted for it already.
+    let is_own_change =
+        |entry: &Entry| matches!(entry, Entry::Copy(copy) if id == Some(copy.cause.into()));
+    let key = match builder.events.iter().rfind(|(_, entry)| !is_own_change(entry)) {
         Some(&(
             at,
             Entry::Request(last) | Entry::Fetch { id: last, step: FetchStep::LastByte },

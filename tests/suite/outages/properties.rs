@@ -64,6 +64,8 @@ fn whole_videos() -> impl Strategy<Value = Draft> {
     let parts = select(vec![
         json!({}),
         json!({"eviction": "s3fifo"}),
+        json!({"eviction": "arc"}),
+        json!({"eviction": "w-tinylfu"}),
         json!({"eviction": "belady"}),
         json!({"scheduler": "priced", "eviction": "priced"}),
         json!({"scheduler": "optimal"}),

@@ -54,7 +54,7 @@ pub fn scenario() -> impl Strategy<Value = Draft> {
     let tiers =
         (select(&["home", "path", "down"]), select(&[1, 1, 2]), proptest::bool::weighted(0.2));
     let fetching = (proptest::bool::weighted(0.7), select(&[0, 0, 2]), select(&[1.0, 1.0, 1.5]));
-    let eviction = select(&["lru", "sieve", "s3fifo", "wgdsf", "priced"]);
+    let eviction = select(&["lru", "sieve", "s3fifo", "arc", "w-tinylfu", "wgdsf", "priced"]);
     (arbitrary::scenario(), playback(), tiers, fetching, eviction, 20..=60).prop_map(
         |(
             draft,

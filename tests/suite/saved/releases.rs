@@ -70,7 +70,7 @@ fn only_the_policies_that_use_a_changed_part_are_redone() {
     run(&sandbox, &PRICED, &["--out=out"]);
     outdate_priced(&sandbox, "out");
     assert_mentions(&run(&sandbox, &["report", "out"], &[]).1, &["`priced` has changed"]);
-    assert_mentions(&sandbox.read("out/report.html"), &["`priced` has changed"]);
+    assert_mentions(&sandbox.read("out/report.html"), &["<code>priced</code> has changed"]);
 
     let (done, said) = run(&sandbox, &PRICED, &["--out=out"]);
     assert_eq!(done, 6);
@@ -176,9 +176,8 @@ fn a_metric_that_was_added_since_is_empty_in_older_runs() {
     run(&sandbox, &args, &["--shard=2/2", "--out=s2"]);
     edit_runs(&sandbox, "s1", |run| remove(&mut run["metrics"], "byte_hit_ratio"));
     let (_, said) = run(&sandbox, &["merge", "s1", "s2", "--out=out"], &[]);
-    for text in [said, sandbox.read("out/report.html")] {
-        assert_mentions(&text, &["earlier release saved lack `byte_hit_ratio`"]);
-    }
+    assert_mentions(&said, &["earlier release saved lack `byte_hit_ratio`"]);
+    assert_mentions(&sandbox.read("out/report.html"), &["saved lack <code>byte_hit_ratio</code>"]);
     expected.iter_mut().step_by(2).for_each(|row| row["byte_hit_ratio"].clear());
     let rows = csv_rows(&sandbox.read("out/results.csv"));
     assert_eq!(rows, expected);
