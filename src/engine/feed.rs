@@ -86,12 +86,6 @@ impl Feed {
         })
     }
 
-    /// Up to `count` of those next in the current batch.
-    pub fn upcoming(&self, count: usize) -> &[Arrival] {
-        let rest = &self.arrivals.batch()[self.position..];
-        &rest[..count.min(rest.len())]
-    }
-
     /// The next one of the current batch, if it comes before `limit`.
     #[inline(always)]
     pub fn take_before(&mut self, limit: Time, network: &Network) -> Option<Request> {

@@ -133,14 +133,6 @@ impl Holders {
     }
 
     /// Takes a row with a video's first copy, and frees it with the last. A row is whole words.
-    /// A word from each of the processor's cache lines that hold the bits of `video`.
-    #[inline]
-    pub fn sample(&self, video: VideoId) -> u64 {
-        let first = self.first_bit(ServerId(0), video) / WORD_BITS;
-        let words = &self.words[first..][..self.video_bits.div_ceil(WORD_BITS)];
-        words.iter().step_by(8).chain(words.last()).fold(0, |sum, word| sum ^ word)
-    }
-
     #[inline(never)]
     fn toggle_sparse(&mut self, video: VideoId, offset: usize) {
         let Some(Rows { of_video, free }) = self.rows.as_deref_mut() else { return };

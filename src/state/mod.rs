@@ -4,7 +4,6 @@
 
 mod cache;
 mod holders;
-mod look_ahead;
 mod outages;
 mod sharing;
 
@@ -166,6 +165,15 @@ impl State {
         version: Version,
     ) -> Option<CachedCopy> {
         self.holds(server, video, version).then(|| self.held(server, video, version))
+    }
+
+    /// Reads what serving `request` will, to bring it into the processor's cache. The number means
+    /// nothing.
+    #[inline(always)]
+    pub(crate) fn look_ahead(&self, &Request { home, video, version, .. }: &Request) -> u64 {
+        let catalog = self.world.catalog();
+        let slot = self.caches[home.index()].slot_of(catalog.entry(video, version));
+        catalog.size(video, version).0 ^ u64::from(slot.0)
     }
 
     /// A copy that `server` is known to hold.

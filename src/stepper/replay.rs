@@ -183,6 +183,7 @@ impl ReplayState {
                     ),
                     false => cache.remove(&key),
                 };
+                entry.request().into_iter().for_each(|id| self.revalue(id, log));
             }
             Entry::Disrupt(position) => self.disrupt(log.incident(position).disruption, true),
             Entry::Restore(position) => self.disrupt(log.incident(position).disruption, false),
@@ -240,7 +241,7 @@ impl ReplayState {
 
     #[inline]
     fn revalue(&mut self, id: u32, log: &EventLog) {
-        for valued in log.values(id) {
+        for valued in log.values(id).iter().filter(|it| it.after as usize == self.position) {
             let cache = &mut self.caches[valued.server.index()];
             if let Some(copy) = cache.get_mut(&(valued.video, valued.version)) {
                 copy.rank = Some(Rank { key: valued.value, tie: 0 });

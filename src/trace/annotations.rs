@@ -56,6 +56,8 @@ pub(crate) struct Valued {
     pub video: VideoId,
     pub version: Version,
     pub value: f64,
+    /// How many events came before it. Under tiers, some are its request's own changes.
+    pub after: u32,
 }
 
 /// These belong to their request and are no events of their own, since they would be most events.

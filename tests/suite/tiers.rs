@@ -39,7 +39,9 @@ fn a_plan_counts_only_on_the_peers_on_the_path() {
 fn every_eviction_and_priced_can_store_along_the_path() {
     let sandbox = Sandbox::new();
     let scenario = Case::named("tiers").scenario();
-    for eviction in ["lru-k", "sieve", "s3fifo", "arc", "w-tinylfu", "gdsf", "wgdsf", "belady", "priced"] {
+    for eviction in
+        ["lru-k", "sieve", "s3fifo", "arc", "w-tinylfu", "gdsf", "wgdsf", "belady", "priced"]
+    {
         let policy =
             format!("--set=policies=[{{like: lce, transcode: true, eviction: {eviction}}}]");
         let run = &sandbox.runs(&[&scenario, &policy])[0];

@@ -2,6 +2,8 @@
 //!
 //! Each request is then a hit or a miss and holds nothing, so it needs no options, stream or event.
 
+use std::hint::black_box;
+
 use super::{CacheManager, Edge};
 use crate::engine::Listener;
 use crate::error::Result;
@@ -89,7 +91,8 @@ impl Edge {
         };
         fared.misses_and_hits.iter_mut().for_each(Vec::clear);
         fared.evictions = 0;
-        state.look_ahead(requests.clone());
+        // With no branch on a hit in between, the processor waits for many entries at once.
+        black_box(requests.clone().fold(0, |sum, request| sum ^ state.look_ahead(&request)));
         for request in requests.clone() {
             let Request { home, video, version, .. } = request;
             if *hears_requests {

@@ -200,10 +200,10 @@ impl Edge {
         tiers.begin(&stream, state.world().network());
         while let Some(server) = tiers.next_server() {
             let passing = tiers::passing(&stream, server, state.world());
-            let has_failed = state.world().network().has_failed(server);
-            if has_failed && server == stream.request.home {
-                caches.bypass(&passing, state);
-            } else if !has_failed && caches.would_store(&passing, state) && tiers.admits(&passing) {
+            if !state.world().network().has_failed(server)
+                && caches.would_store(&passing, state)
+                && tiers.admits(&passing)
+            {
                 caches.store(&passing, state, listener)?;
             }
         }

@@ -14,10 +14,6 @@ use crate::error::Result;
 use crate::model::{Event, Outcome, Request, Served, ServerId, Stream, Time};
 use crate::policy::{Policy, Scheduling, Setup};
 use crate::random::Seed;
-use crate::state::State;
-
-/// From this many servers on, a run mostly waits for memory.
-const LARGE_NETWORK: usize = 200;
 
 pub(super) struct WholeVideos {
     pub edge: Edge,
@@ -73,11 +69,6 @@ impl WholeVideos {
             return self.pause_at(request, listener);
         }
         self.serve_alone(feed, schedule.next_time(), listener)?;
-        if self.edge.state.world().network().servers.len()
-            >= std::env::var("LARGE").map_or(LARGE_NETWORK, |it| it.parse().unwrap())
-        {
-            self.serve_in_groups(feed, schedule.next_time(), listener)?;
-        }
         self.serve_batch(feed, schedule.next_time(), listener).map(|()| Halt::Batch)
     }
 
@@ -96,21 +87,6 @@ impl WholeVideos {
             self.edge.serve_alone(requests, fared)?;
             self.now = fared.last().map_or(self.now, |last| last.time);
             listener.on_lone(fared, &self.edge.state);
-        }
-        Ok(())
-    }
-
-    fn serve_in_groups(
-        &mut self,
-        feed: &mut Feed,
-        until: Time,
-        listener: &mut impl Listener,
-    ) -> Result<()> {
-        while let group @ [.., last] = feed.upcoming(State::LOOKED_AT)
-            && last.time < until
-        {
-            self.edge.state.look_around(group);
-            self.serve_batch(feed, last.time + Time(1), listener)?;
         }
         Ok(())
     }

@@ -56,7 +56,11 @@ pub(super) struct DelayModel<'a> {
     fates: Vec<Fate>,
     /// In the same order, what the server would offer instead. Empty without recommendation.
     offers: Vec<Vec<Offer>>,
-    /// In the same order, the fall if that server came to serve the version, since the version last
+    /// The demand by catalog entry, then group. One gain reads a version's at every home.
+    rates: Vec<f64>,
+    /// By server, where its groups start among those of an entry; and last their number.
+    first_groups: Vec<usize>,
+    /// As `fates`, the fall if that server came to serve the version, since the version last
     /// changed anywhere. Each higher copy asks for it again. Empty where more than that can change it.
     known: Vec<Cell<Option<Fall>>>,
     /// Whether the delay depends on which offer is accepted, since they differ in size.
@@ -69,8 +73,17 @@ impl<'a> DelayModel<'a> {
         let catalog = planning.world.catalog();
         let network = planning.world.network();
         let requests = catalog.entries() * network.servers.len();
+        let groups = Vec::from_iter(network.servers().flat_map(|home| planning.demand.at(home)));
+        let rates =
+            (0..catalog.entries()).flat_map(|entry| groups.iter().map(move |it| it.rates[entry]));
+        let mut first_groups = vec![0];
+        for home in network.servers() {
+            first_groups.push(first_groups[home.index()] + planning.demand.at(home).len());
+        }
         Self {
             planning,
+            rates: rates.collect(),
+            first_groups,
             related: planning.recommend.map(|threshold| Related::new(catalog, threshold)),
             fates: vec![Fate::FROM_ORIGIN; requests],
             offers: vec![Vec::new(); planning.recommend.map_or(0, |_| requests)],
@@ -120,11 +133,12 @@ impl<'a> DelayModel<'a> {
         let catalog = self.planning.world.catalog();
         let entry = catalog.entry(video, version);
         let bytes = self.planning.bytes(video, version);
-        let fall = |group: &StationGroup| {
-            group.rates[entry]
-                * (self.seconds(group, before, bytes) - self.seconds(group, after, bytes))
+        let groups = self.first_groups[self.first_groups.len() - 1];
+        let rates = &self.rates[entry * groups + self.first_groups[home.index()]..];
+        let fall = |(group, rate): (&StationGroup, &f64)| {
+            rate * (self.seconds(group, before, bytes) - self.seconds(group, after, bytes))
         };
-        self.planning.demand.at(home).iter().map(fall).sum()
+        self.planning.demand.at(home).iter().zip(rates).map(fall).sum()
     }
 
     /// The offers to a request, in their order, once the home `serves` one more or one fewer.

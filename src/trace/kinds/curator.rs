@@ -81,7 +81,11 @@ pub(super) fn read_remark(
             let video = builder.names.segment(video, segment)?;
             let value = rank.ok_or_else(|| missing("rank"))?.key;
             let id = annotated(builder, id, line.time)?;
-            builder.annotations.values.extend(id, [Valued { server, video, version, value }])?;
+            let after = builder.events.len() as u32;
+            builder
+                .annotations
+                .values
+                .extend(id, [Valued { server, video, version, value, after }])?;
         }
         _ => return Ok(false),
     }
