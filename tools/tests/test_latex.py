@@ -83,6 +83,6 @@ def test_a_figure_compiles_alone_and_reads_its_csv(tmp_path):
     data = source.with_suffix(".csv")
     header, first, *rest = data.read_text().splitlines()
     cells = first.split(",")
-    cells[-2] = "700"
+    cells[header.split(",").index("measure") - 1] = "700"
     data.write_text("\n".join([header, ",".join(cells), *rest, ""]))
     assert "600" in compiled(source) and "600" not in before

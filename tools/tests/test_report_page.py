@@ -190,10 +190,11 @@ def test_a_page_shows_its_figures_with_no_complaint_or_request(browser, pages, n
     page = pages[name]
     browser.open(page)
     figures = browser.each("figure", "it.id")
-    assert figures[0] == "comparison"
+    is_swept = any(figure.startswith("sweep-") for figure in figures)
+    assert figures[0].startswith(("sweep-", "utilisation") if is_swept else "comparison")
     assert ALWAYS | REPORTS[name][1] <= set(figures)
     assert min(browser.each("figure", "it.querySelector('.panels svg').getBBox().height")) > 40
-    files = [file.as_uri() for file in (page.parent / "figures").iterdir()]
+    files = [file.as_uri() for file in (page.parent / "figures").rglob("*.*")]
     assert sorted(browser.each("a", "it.href")) == sorted(files)
     assert browser.complaints() == []
     assert browser.requests() == [page.as_uri()]

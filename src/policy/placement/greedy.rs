@@ -37,9 +37,8 @@ impl Placement for Greedy {
         };
 
         let world = planning.world;
-        let mut queue = LazyGreedy::default();
-        candidates(world, world.catalog().videos())
-            .for_each(|candidate| queue.score(candidate, search.gain(plan, candidate)));
+        let all = candidates(world, world.catalog().videos());
+        let mut queue = LazyGreedy::of(all, |candidate| search.gain(plan, candidate));
         // A peer's copy can make a request slower: it stops the offers, or it is nearer but starts later.
         let peers_can_hurt =
             planning.peers() && (planning.recommend.is_some() || world.network().has_slow_access());

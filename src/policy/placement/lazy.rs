@@ -48,6 +48,15 @@ pub(super) struct LazyGreedy {
 }
 
 impl LazyGreedy {
+    pub fn of(
+        candidates: impl Iterator<Item = Candidate>,
+        gain: impl Fn(Candidate) -> f64,
+    ) -> Self {
+        let gains = candidates.map(|candidate| (candidate, gain(candidate)));
+        let positive = gains.filter(|&(_, gain)| gain > 0.0).map(|(it, gain)| (it, gain.to_bits()));
+        Self { waiting: Vec::from_iter(positive).into(), ..Self::default() }
+    }
+
     /// Records the gain of `candidate`. Call it again if that may have risen.
     pub fn score(&mut self, candidate: Candidate, gain: f64) {
         if self.tied.remove(&candidate).is_some() {

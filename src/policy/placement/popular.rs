@@ -13,9 +13,8 @@ impl Placement for Popular {
             let rate = planning.demand.rate(server, video, version);
             (rate / planning.pieces(video) as f64).max(f64::MIN_POSITIVE)
         };
-        let mut queue = LazyGreedy::default();
-        candidates(planning.world, planning.world.catalog().videos())
-            .for_each(|candidate| queue.score(candidate, demand(candidate)));
+        let all = candidates(planning.world, planning.world.catalog().videos());
+        let mut queue = LazyGreedy::of(all, demand);
         while let Some((server, video, version)) = queue.pop(demand, |_| true) {
             plan.store(server, video, version);
         }
