@@ -12,16 +12,16 @@ impl Collector {
 
     /// `streams` are counted and served, and share their outcome, their version and their route.
     #[inline(always)]
-    pub fn count_instants(&mut self, streams: impl Iterator<Item = Stream>, world: &World) {
-        let mut streams = streams.peekable();
-        let Some(first) = streams.peek().copied() else { return };
+    pub fn count_instants(&mut self, streams: impl Iterator<Item = Stream> + Clone, world: &World) {
+        let Some(first) = streams.clone().next() else { return };
         let total = self.tally_of(&first, world).sums_of(&first);
-        let add = |(mut sums, count): (Sums, u64), stream: Stream| {
+        // In locals, the sums stay in registers.
+        let (mut sums, mut count) = (*total, 0);
+        for stream in streams {
             sums.add(&Sums::of(&stream, world.origin_delay(&stream)), 1.0);
-            (sums, count + 1)
-        };
-        let count;
-        (*total, count) = streams.fold((*total, 0), add);
+            count += 1;
+        }
+        *total = sums;
         self.misses_and_hits[usize::from(first.delivery.outcome.is_hit())] += count;
         self.delays.record_many(first.startup_delay(), count);
         self.streams.peak = self.streams.peak.max(self.streams.now + 1);

@@ -165,7 +165,7 @@ impl World {
     }
 
     /// The delivery of `version` of `video` to `home` from the origin.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn origin_delivery(
         &self,
         home: ServerId,

@@ -37,7 +37,10 @@ impl LoneRequests {
     /// The streams of each outcome in their order, and those of the last request's outcome last.
     /// Each has the time and the number of that request.
     #[inline(always)]
-    pub fn by_outcome(&self, world: &World) -> impl Iterator<Item = impl Iterator<Item = Stream>> {
+    pub fn by_outcome(
+        &self,
+        world: &World,
+    ) -> impl Iterator<Item = impl Iterator<Item = Stream> + Clone> {
         let groups = [!self.ends_with_hit, self.ends_with_hit].into_iter();
         groups.filter_map(move |is_hit| {
             let last = self.last?;
