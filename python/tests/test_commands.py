@@ -188,3 +188,11 @@ print(len(results.rows()), "pandas" in sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.stdout == "4 False\n", done.stderr
+
+
+def test_a_curve_has_the_hit_ratio_of_a_run():
+    settings = {"network.servers": 1, "network.storage": "20 GB", "workload.requests": 2000}
+    curve = mecsim.curve("jccp", set=settings, replications=1).set_index("storage_bytes")
+    (run,) = mecsim.run("jccp", policies="lru", set=settings, replications=1).rows()
+    assert curve.loc[20 * 10**9, "hit_ratio"] == pytest.approx(run["hit_ratio"])
+    assert curve["knee"].sum() == 1

@@ -91,12 +91,15 @@ impl Debugger {
     pub(super) fn links(&self, listed: Range<usize>) -> (usize, Vec<LinkView>) {
         let network = self.now.network();
         let traffic = self.traffic();
-        let all = network.links.iter().zip((0..).map(LinkId)).map(|(link, id)| LinkState {
-            id,
-            carried: traffic.get(&id).copied().unwrap_or_default(),
-            capacity: Some(link.capacity).filter(|&it| it != Bitrate::UNLIMITED),
-            is_cut: network.is_cut(id),
-        });
+        // The access links come first, and carry no fetches.
+        let first = if self.log.is_playback() { network.stations.len() } else { 0 };
+        let all =
+            network.links.iter().zip((0..).map(LinkId)).skip(first).map(|(link, id)| LinkState {
+                id,
+                carried: traffic.get(&id).copied().unwrap_or_default(),
+                capacity: Some(link.capacity).filter(|&it| it != Bitrate::UNLIMITED),
+                is_cut: network.is_cut(id),
+            });
         let mut links: Vec<LinkState> =
             all.filter(|it| it.is_cut || it.capacity.is_some() || it.carried.streams > 0).collect();
         // Floats that are not negative order as their bits do.
@@ -107,14 +110,14 @@ impl Debugger {
         (links.len(), shown.map(|link| link.view(&self.log)).collect())
     }
 
-    /// Under playback: the bitrates of the segments that are crossing each link of the backhaul.
+    /// Under playback: the bitrates of the segments that are crossing each link.
     fn traffic(&self) -> BTreeMap<LinkId, Traffic> {
         let network = self.now.network();
         let mut traffic: BTreeMap<LinkId, Traffic> = BTreeMap::new();
         for stream in self.now.streams().filter(|stream| self.is_moving(stream)) {
-            let demands = network.demands(&stream.request, stream.bitrate, &stream.delivery);
-            // A fetch ends at the home, and so leaves out the access link, which comes first.
-            for (link, bitrate) in demands.skip(usize::from(self.log.is_playback())) {
+            for (link, bitrate) in
+                network.demands(&stream.request, stream.bitrate, &stream.delivery)
+            {
                 let carried = traffic.entry(link).or_default();
                 carried.streams += 1;
                 carried.bits += bitrate.0 as f64;
