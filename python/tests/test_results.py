@@ -31,7 +31,8 @@ RUN = ["network.storage", "policies.jccp.keep", "policy", "replication"]
 def test_the_frame_is_the_csv_with_swept_keys_as_numbers(results, tmp_path):
     results.save(tmp_path)
     saved = pd.read_csv(tmp_path / "results.csv")
-    saved["network.storage"] = saved["network.storage"].map({"500MB": 0.5, "2GB": 2.0})
+    saved["network.storage"] = saved.pop("network.storage_GB")
+    assert set(saved["network.storage"]) == {0.5, 2.0}
     pd.testing.assert_frame_equal(results.to_pandas(), saved, check_dtype=False, rtol=1e-14)
     assert results.to_pandas()["requests"].dtype == "int64"
     assert results.units == results.to_pandas().attrs["units"] == {"network.storage": "GB"}
