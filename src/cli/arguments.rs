@@ -89,6 +89,11 @@ impl ExperimentArgs {
         self.replications.apply(self.scenario.load(&self.sweeps)?)
     }
 
+    /// Those of `--policy`.
+    pub fn policies(&self) -> impl Iterator<Item = &str> {
+        self.scenario.changes.policy.iter().map(|name| name.trim())
+    }
+
     /// These arguments as the words of a command line.
     pub fn words(&self) -> impl Iterator<Item = String> {
         let count = self.replications.count.iter();

@@ -7,7 +7,7 @@ use clap::Args;
 use super::arguments::{ExperimentArgs, Format, checked};
 use super::output;
 use super::progress::Bar;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::experiment::{self, MarkedFolder};
 use crate::report::{curves, markup};
 use crate::text::shell_word;
@@ -37,6 +37,11 @@ pub(super) struct Curve {
 
 impl Curve {
     pub fn execute(self) -> Result<()> {
+        if let Some(other) = self.experiment.policies().find(|&name| name != "lru") {
+            return Err(Error::bad_input("only `lru` has a curve that one pass can find")
+                .place(format!("--policy {other}"))
+                .help("sweep the storage with `run`, as in `--sweep network.storage=1%..64%:x2`"));
+        }
         let scenario = self.experiment.load()?;
         let name = scenario.name();
         let experiment = checked(&scenario)?;

@@ -179,7 +179,7 @@ fn difference(key: &str, own: &Json, other: &Json) -> Option<String> {
         {
             Some(format!("the file of `{key}` had other content"))
         }
-        _ => Some(format!("`{key}` was {}, not {}", shown(other), shown(own))),
+        _ => Some(format!("`{key}` was {}, and is now {}", shown(other), shown(own))),
     }
 }
 

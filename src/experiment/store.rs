@@ -253,9 +253,18 @@ pub(super) fn check_same(path: &Path, new: &Manifest, old: &Manifest) -> Result<
     };
     match new.difference(old).or_else(|| (new.shard != old.shard).then(of_shard)) {
         Some(difference) => {
+            let could_grow = ["`policies", "`replications", "`sweep"]
+                .iter()
+                .any(|key| difference.starts_with(key));
+            let help = match could_grow && old.shard == Shard::WHOLE {
+                true => {
+                    "to add runs, ask for all that are saved as well as the new ones; or choose another folder"
+                }
+                false => "choose another folder, or remove this one to start afresh",
+            };
             Err(Error::bad_input(format!("this folder holds other results: {difference}"))
                 .in_file(path)
-                .help("choose another folder, or remove this one to start afresh"))
+                .help(help))
         }
         None => check_not_later(path, new, old),
     }

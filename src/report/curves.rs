@@ -43,13 +43,18 @@ fn sheet(name: &str, curve: &Curve) -> Sheet {
     };
     let place = if curve.params.0.is_empty() { "" } else { ", " };
     let mut caption = format!(
-        "{name}{place}{}: one lru cache, over {}. {} holds all that is asked for. Past the knee, at \
-         {}, more storage gains less than it does on average.",
+        "{name}{place}{}: one lru cache, over {}. {} holds all that is asked for.",
         curve.params.describe(),
         counted(curve.requests.round(), "counted request"),
-        Bytes(curve.working_set_bytes),
-        Bytes(curve.knee_bytes)
+        Bytes(curve.working_set_bytes)
     );
+    caption += &match curve.knee_bytes {
+        0 => " No counted request is a repeat, so no storage helps.".to_owned(),
+        knee => format!(
+            " Past the knee, at {}, more storage gains less than it does on average.",
+            Bytes(knee)
+        ),
+    };
     if curve.points.iter().any(|point| point.hit_ratio_ci95.is_some()) {
         caption += " Means of the replications ± their 95% confidence intervals.";
     }

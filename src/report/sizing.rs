@@ -125,13 +125,17 @@ impl Answer {
                 format!("Tried: {tried}, by a local search, so this answer is not proven.")
             }
         };
-        let has_margins = self
-            .requirements
-            .iter()
-            .filter_map(|it| nearest.whole.reading(it))
-            .any(|it| it.worst != it.mean);
-        let margins = " A requirement's figure is the worse end of its 95% confidence interval.";
-        vec![verdict, method + if has_margins { margins } else { "" }]
+        vec![verdict, method + self.margins()]
+    }
+
+    /// A sentence to follow another, if a figure has an interval.
+    fn margins(&self) -> &'static str {
+        let mut readings =
+            self.requirements.iter().filter_map(|it| self.nearest()?.whole.reading(it));
+        match readings.any(|it| it.worst != it.mean) {
+            true => " A requirement's figure is the worse end of its 95% confidence interval.",
+            false => "",
+        }
     }
 
     /// The points that are shown side by side, each with its heading.
@@ -177,7 +181,17 @@ impl Answer {
     }
 
     pub(crate) fn sheet(&self) -> Sheet {
-        let mut sheet = Sheet::plain("Cost and requirements".to_owned(), 1, self.rows());
+        let mut rows = self.rows();
+        // Only a terminal keeps the spaces that indent a part.
+        for label in rows.iter_mut().map(|row| &mut row[0]).filter(|it| it.starts_with(' ')) {
+            let part = label.trim_start();
+            *label = if PARTS.contains(&part) {
+                format!("of which {part}")
+            } else {
+                format!("the same, {part}")
+            };
+        }
+        let mut sheet = Sheet::plain(format!("Cost and requirements.{}", self.margins()), 1, rows);
         for (cell, stands_out) in sheet.rows.iter_mut().flatten() {
             *stands_out = cell.starts_with("fails");
         }

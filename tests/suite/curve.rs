@@ -108,6 +108,12 @@ fn what_a_curve_cannot_hold_is_refused_or_said() {
     let sandbox = Sandbox::new();
     sandbox.assert_refused(&["curve", "streaming"], &["playback", "network.storage"]);
     assert_mentions(&sandbox.mecsim(&["curve", "small.yaml"]).stderr, &["one cache", "3 servers"]);
+    sandbox.assert_refused(&["curve", "small.yaml", "--policy=arc"], &["arc", "--sweep"]);
+    let once = lone_cache(&Vec::from_iter(1..100), 0);
+    let sampled =
+        once.mecsim(&["curve", "one.yaml", "--set=workload.trace.sample=50%", "--out=out"]);
+    assert_mentions(&sampled.stderr, &["estimate from 50%"]);
+    assert!(sampled.status == Some(0) && !sampled.stdout.contains("knee"), "{}", sampled.stdout);
     sandbox.write("mine/notes.txt", "mine");
     sandbox.assert_refused(&["curve", "small.yaml", "--out=mine"], &["mine"]);
     assert_eq!(sandbox.list("mine"), ["notes.txt"]);

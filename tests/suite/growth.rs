@@ -38,8 +38,10 @@ fn it_never_loses_a_run() {
         ["--replications=9", "--policy=jccp,cocache", FIRST[2]],
         [FIRST[0], FIRST[1], "--sweep=network.storage=5%,10%,20%"],
     ] {
-        sandbox
-            .assert_refused(&[&["run", "small.yaml", "--out=out"], &flags[..]].concat(), &["out"]);
+        sandbox.assert_refused(
+            &[&["run", "small.yaml", "--out=out"], &flags[..]].concat(),
+            &["out", "as well as the new"],
+        );
         assert!(contents(&sandbox.path("out")) == before);
     }
 }

@@ -182,6 +182,16 @@ fn json_past_the_limits_is_refused() {
 }
 
 #[test]
+fn a_json_list_is_refused_however_it_is_laid_out() {
+    let rows =
+        json!([{"time": 0, "video": "a"}, {"time": 1, "video": "b"}, {"time": 2, "video": "a"}]);
+    let one_a_line = format!("[\n{},\n{},\n{}\n]\n", rows[0], rows[1], rows[2]);
+    for text in [format!("{rows}"), format!("{rows:#}"), one_a_line] {
+        assert_refuses(text, "", &["one JSON document", "jq -c"]);
+    }
+}
+
+#[test]
 fn every_version_of_lcs_is_read() {
     (1..=8).for_each(|version| assert_reads(lcs(version), ""));
     assert_refuses(lcs(9), "", &["version 9"]);

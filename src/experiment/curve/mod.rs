@@ -14,6 +14,7 @@ use crate::interrupt;
 use crate::metrics::Estimate;
 use crate::model::Bytes;
 use crate::scenario::{Params, Point};
+use crate::text::rounded;
 use crate::workload::Source;
 use pass::{Pass, Traffic};
 
@@ -32,7 +33,8 @@ pub struct Curve {
     pub requests: f64,
     /// The storage that holds all that was asked for.
     pub working_set_bytes: u64,
-    /// Up to this storage, more of it gains more hits than it does on average over the curve.
+    /// Up to this storage, more of it gains more hits than it does on average over the curve. Zero
+    /// if nothing ever hits.
     pub knee_bytes: u64,
     /// In ascending order of storage.
     pub points: Vec<CurvePoint>,
@@ -123,7 +125,7 @@ impl Curve {
             working_set_bytes: whole(working_set),
             knee_bytes: knee(&points),
             points,
-            caveats: caveats(point),
+            caveats: caveats(point, sample.map(|it| it.share())),
         })
     }
 }
@@ -137,20 +139,28 @@ fn round_sizes() -> impl Iterator<Item = u64> {
 /// Where the curve is furthest above the straight line from zero to where it stops rising.
 fn knee(points: &[CurvePoint]) -> u64 {
     let highest = points.last().map_or(0.0, |last| last.hit_ratio);
-    let Some(top) = points.iter().find(|point| point.hit_ratio >= highest) else { return 0 };
+    let top = points.iter().find(|point| point.hit_ratio >= highest);
+    let Some(top) = top.filter(|_| highest > 0.0) else { return 0 };
     let slope = highest / top.storage_bytes.max(1) as f64;
     let lead = |point: &&CurvePoint| point.hit_ratio - slope * point.storage_bytes as f64;
     points.iter().max_by(|a, b| lead(a).total_cmp(&lead(b))).map_or(0, |it| it.storage_bytes)
 }
 
-fn caveats(point: &Point) -> Vec<String> {
+fn caveats(point: &Point, sampled: Option<f64>) -> Vec<String> {
     let servers = point.network.servers.len();
     let merged = (servers > 1).then(|| {
         format!("the curve is of one cache that gets the requests of all {servers} servers")
     });
     let failures = (point.workload.has_outages())
         .then(|| "the curve leaves out the failures and cuts in `events`".to_owned());
-    merged.into_iter().chain(failures).collect()
+    let estimate = sampled.filter(|&share| share < 1.0).map(|share| {
+        format!(
+            "the curve is an estimate from {}% of the videos, and can be far off on a small trace; \
+             requests are those of the sample, and sizes are scaled to the whole",
+            rounded(100.0 * share, 4)
+        )
+    });
+    merged.into_iter().chain(failures).chain(estimate).collect()
 }
 
 impl Experiment {

@@ -3,7 +3,7 @@
 use super::header::{HeaderMatcher, required_names};
 use super::length;
 use super::line::{Line, is_border, starts_like_comment};
-use super::log::{Log, LogFormat};
+use super::log::{Log, LogFormat, is_json_document};
 use super::numbers::{self, DecimalMark};
 use super::split::Cells;
 use super::{Column, ColumnRef, ColumnType, Start, Syntax, TableFile};
@@ -74,6 +74,12 @@ impl Layout {
         };
         let mut layout = match format {
             Some(format) => Self::of_log(Log::new(format, &lines, file)?, &lines, &matcher)?,
+            None if is_json_document(rows[0].text) => {
+                return Err(Error::bad_input(
+                    "this is one JSON document, and not a row on each line",
+                )
+                .help("for a list of objects, `jq -c '.[]'` writes one on each line"));
+            }
             None => Self::of_delimited(&lines, &rows, &matcher, file)?,
         };
         layout.is_given = matcher.given.iter().map(Option::is_some).collect();

@@ -85,6 +85,9 @@ fn describe_span(recording: &Recording) -> String {
 fn no_requests(path: &Path, left_out: LeftOut) -> Error {
     let error = Error::bad_input("the trace has no requests").in_file(path);
     match left_out.describe() {
+        Some(rows) if left_out.by_key().any(|(key, count)| key == "sample" && count > 0) => {
+            error.note(rows).help("take a larger `sample`, or none")
+        }
         Some(rows) => error
             .note(rows)
             .help("loosen what leaves them out; `where: {}` lifts a log's default filter"),

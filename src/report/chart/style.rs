@@ -18,7 +18,7 @@ const PRESETS: [(&str, usize, usize); 31] = [
     ("tca-c", 7, 3), ("tca-i", 5, 5), ("greedy", 8, 6), ("ilp", 10, 7), ("knapsack", 4, 1),
     ("trc", 10, 3), ("rca", 8, 2), ("pbc", 9, 7), ("fifo", 1, 2), ("lfu", 2, 3), ("lru-k", 3, 6),
     ("gdsf", 4, 6), ("wgdsf", 5, 1), ("sieve", 7, 1), ("s3fifo", 8, 5), ("belady", 9, 0), ("arc", 10, 2),
-    ("w-tinylfu", 5, 7), ("clock", 0, 6), ("gd-star", 9, 4),
+    ("w-tinylfu", 5, 7), ("clock", 2, 6), ("gd-star", 9, 4),
 ];
 
 /// In print they go with the markers, to tell lines apart without colour.

@@ -27,6 +27,13 @@ pub(super) fn is_object(line: &str) -> bool {
     line.trim_start().starts_with('{') && serde_json::from_str::<IgnoredAny>(line).is_ok()
 }
 
+/// Whether a file that is not JSON lines opens with a key of JSON, on the first `line` that has text.
+pub(in crate::input::table) fn is_json_document(line: &str) -> bool {
+    let key = line.trim_start_matches(['[', '{', ' ', '\t']).strip_prefix('"');
+    key.and_then(|key| key.split_once('"'))
+        .is_some_and(|(_, rest)| rest.trim_start().starts_with(':'))
+}
+
 impl Paths {
     pub fn new<'a>(lines: impl Iterator<Item = &'a str>) -> Result<Self> {
         let mut paths = Self::default();

@@ -5,6 +5,8 @@ mod json;
 mod squid;
 mod w3c;
 
+pub(super) use json::is_json_document;
+
 use super::line::Line;
 use super::split::Cells;
 use super::{ColumnRef, Table, TableFile};

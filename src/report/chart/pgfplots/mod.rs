@@ -127,6 +127,7 @@ pub(super) fn file(chart: &Chart) -> String {
                 source.line(&format!(r"\addlegendentry{{{}}}", tex(name)));
             }
         });
+        source.line(r"\par\nopagebreak");
     }
     for (panel, span) in chart.scaled() {
         source.title.clone_from(&panel.title);
