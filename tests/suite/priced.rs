@@ -39,16 +39,18 @@ fn it_cuts_the_delay_under_other_demand_and_on_more_servers() {
     assert_ratio(0.66, &["network.servers=10", "network.storage=5%"]);
 }
 
-/// Asserts that `priced` has at `most` this share more delay than any classic eviction, at each of the
-/// `bursty` case's storage sizes.
+/// Asserts that `priced` has no more delay than any classic eviction, at each of the `bursty` case's
+/// storage sizes. At the one where it is known to lose, it may have 0.4% more.
 #[track_caller]
-fn assert_regret_at_most(most: f64, settings: &[&str]) {
+fn assert_no_regret(loses_at: Option<&str>, settings: &[&str]) {
     let scenario = Case::named("bursty").scenario();
     let settings = settings.iter().flat_map(|setting| ["--set", setting]);
     let args: Vec<&str> = [scenario.as_str()].into_iter().chain(settings).collect();
     let runs = Sandbox::new().runs(&args);
     assert_eq!(runs.len(), 15);
     for priced in runs.iter().filter(|run| run["policy"] == "priced") {
+        let most =
+            if priced["params"]["network.storage"].as_str() == loses_at { 0.004 } else { 0.0 };
         for other in runs.iter().filter(|run| run["params"] == priced["params"]) {
             let [ours, theirs] = [priced, other].map(|run| metric(run, "startup_delay_ms"));
             assert!(
@@ -62,9 +64,9 @@ fn assert_regret_at_most(most: f64, settings: &[&str]) {
 
 #[test]
 fn it_has_no_regret_on_bursts_or_on_videos_that_age() {
-    assert_regret_at_most(0.0, &[]);
+    assert_no_regret(None, &[]);
     let ageing = "workload={rate: 8/min, requests: 30000, popularity: {zipf: 0.8, lifetime: 6 h}}";
-    assert_regret_at_most(0.0, &["catalog.videos=3000", ageing]);
+    assert_no_regret(None, &["catalog.videos=3000", ageing]);
 }
 
 /// `docs/priced.md` gives the one loss, of 0.3%.
@@ -72,14 +74,14 @@ fn it_has_no_regret_on_bursts_or_on_videos_that_age() {
 #[ignore = "needs traces/ and movielens/ in MECSIM_DATA"]
 fn on_public_traces_it_loses_once_and_by_little() {
     let ratings = format!("workload.trace={}", public_data("movielens/ratings.csv"));
-    assert_regret_at_most(0.0, &[&ratings]);
-    for (name, columns, regret) in [
-        ("traces/delayed-hits.csv", json!({"time": 1, "video": 2}), 0.004),
-        ("traces/webcachesim.tr", json!({"time": 1, "video": 2, "size": 3}), 0.0),
+    assert_no_regret(None, &[&ratings]);
+    for (name, columns, loses_at) in [
+        ("traces/delayed-hits.csv", json!({"time": 1, "video": 2}), Some("0.5%")),
+        ("traces/webcachesim.tr", json!({"time": 1, "video": 2, "size": 3}), None),
     ] {
         let trace =
             format!("workload.trace={}", json!({"file": public_data(name), "columns": columns}));
-        assert_regret_at_most(regret, &[&trace, "network.servers=1", "catalog=null"]);
+        assert_no_regret(loses_at, &[&trace, "network.servers=1", "catalog=null"]);
     }
 }
 
