@@ -59,6 +59,23 @@ pub(crate) fn shell_word(word: &str) -> String {
     if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
+/// `mecsim`, its `command` and these `words`, as they are typed.
+pub(crate) fn command_line(command: &str, words: impl Iterator<Item = String>) -> String {
+    words.fold(format!("mecsim {command}"), |line, word| line + " " + &shell_word(&word))
+}
+
+/// `a`, `a and b`, or `a, b and c`.
+pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items: Vec<String> = items.into_iter().collect();
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
+}
+
+/// In the order in which they first come.
+pub(crate) fn each_once<'a>(texts: impl Iterator<Item = &'a String>) -> Vec<String> {
+    texts.collect::<indexmap::IndexSet<_>>().into_iter().cloned().collect()
+}
+
 /// Cuts `text` to at most `width` terminal columns, ending in an ellipsis if it was longer.
 pub(crate) fn shorten(text: &str, width: usize) -> String {
     if text.width() <= width {

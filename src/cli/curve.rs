@@ -10,7 +10,7 @@ use super::progress::Bar;
 use crate::error::{Error, Result};
 use crate::experiment::{self, MarkedFolder};
 use crate::report::{curves, markup};
-use crate::text::shell_word;
+use crate::text::command_line;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,8 +53,7 @@ impl Curve {
         if let Some(folder) = folder {
             folder.write("curve.csv", |out| curves::write_csv(out, &found))?;
             folder.write("curve.json", |out| curves::write_json(out, &found))?;
-            let words: Vec<String> = self.experiment.words().map(|it| shell_word(&it)).collect();
-            let command = format!("mecsim curve {} --out DIR", words.join(" "));
+            let command = command_line("curve", self.experiment.words()) + " --out DIR";
             folder.write_all(&curves::page(name, &found, &command))?;
         }
         output::write(|out| match self.format {

@@ -79,7 +79,7 @@ impl Subject {
     fn record(&self, scenario: Scenario, enough: Option<Enough>) -> Result<EventLog> {
         let experiment = self.experiment(scenario)?;
         let jobs = experiment.all_jobs()?;
-        let replication = self.replication.unwrap_or(1);
+        let first = Job { replication: self.replication.unwrap_or(1), ..jobs[0] };
         if matches!(enough, Some(Enough::Session(_)))
             && experiment.point(jobs[0].point)?.workload.playback.is_none()
         {
@@ -88,10 +88,10 @@ impl Subject {
         if jobs.iter().any(|job| job.policy > 0 || job.point > 0) {
             output::tell(&format!(
                 "running {}; pick another with --policy or --set",
-                experiment.describe(Job { replication, ..jobs[0] })
+                experiment.describe(first)
             ));
         }
-        experiment.event_log(replication, enough)
+        experiment.event_log_of(first, enough)
     }
 
     /// The runs of the first two policies.

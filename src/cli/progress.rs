@@ -1,6 +1,5 @@
 //! The progress bar. It shows only on a terminal, and leaves nothing behind.
 
-use std::borrow::Cow;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -23,35 +22,28 @@ impl Bar {
         Self(ProgressBar::new(1).with_style(style))
     }
 
-    pub fn show(&self, progress: Progress) {
+    fn set(&self, done: u64, all: u64, message: impl FnOnce() -> String) {
         if !self.0.is_hidden() {
-            self.0.set_message(format!(
-                "{} of {} runs",
-                grouped(progress.runs_done),
-                grouped(progress.runs)
-            ));
-            self.0.update(|state| state.set_len(progress.requests));
-            self.0.set_position(progress.requests_done.min(progress.requests));
-        }
-    }
-
-    /// So many of `all` these `things` are done.
-    pub fn show_part(&self, done: u64, all: u64, things: &str) {
-        if !self.0.is_hidden() {
-            self.0.set_message(format!("{} of {} {things}", grouped(done.min(all)), grouped(all)));
+            self.0.set_message(message());
             self.0.update(|state| state.set_len(all));
             self.0.set_position(done.min(all));
         }
     }
 
-    fn show_share(&self, share: f64, message: impl Into<Cow<'static, str>>) {
+    pub fn show(&self, Progress { runs_done, runs, requests_done, requests, .. }: Progress) {
+        self.set(requests_done, requests, || {
+            format!("{} of {} runs", grouped(runs_done), grouped(runs))
+        });
+    }
+
+    /// So many of `all` these `things` are done.
+    pub fn show_part(&self, done: u64, all: u64, things: &str) {
+        self.set(done, all, || format!("{} of {} {things}", grouped(done.min(all)), grouped(all)));
+    }
+
+    fn show_share(&self, share: f64, message: impl FnOnce() -> String) {
         const STEPS: u64 = 1_000;
-        let position = (share.min(1.0) * STEPS as f64) as u64;
-        if self.0.length() != Some(STEPS) || position != self.0.position() {
-            self.0.update(|state| state.set_len(STEPS));
-            self.0.set_message(message);
-            self.0.set_position(position);
-        }
+        self.set((share * STEPS as f64) as u64, STEPS, message);
     }
 
     pub fn show_search(&self, Tried { candidates, at_most, least_cost }: Tried) {
@@ -75,17 +67,16 @@ impl Bar {
 pub(super) fn solve(bounding: &Bounding<'_>) -> Result<Vec<Bound>> {
     let bar = Bar::new();
     bounding.solve(&|done, all| {
-        bar.show_share(
-            done / all as f64,
-            format!("{} of {} bounds", grouped(done as usize), grouped(all)),
-        );
+        bar.show_share(done / all as f64, || {
+            format!("{} of {} bounds", grouped(done as usize), grouped(all))
+        });
     })
 }
 
 /// Computes plans under a bar, which each greedy plan fills anew.
 pub(super) fn planning<T>(plan: impl FnOnce() -> T) -> T {
     let bar = Bar::new();
-    crate::progress::watched(move |share| bar.show_share(share, "planning"), plan)
+    crate::progress::watched(move |share| bar.show_share(share, || "planning".to_owned()), plan)
 }
 
 /// Shows how much of a file of `length` bytes has been read.

@@ -10,7 +10,7 @@ use super::runner::Runner;
 use crate::error::Result;
 use crate::experiment::{Results, Shard};
 use crate::report::{markup, sheet};
-use crate::text::shell_word;
+use crate::text::command_line;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -75,10 +75,7 @@ impl Run {
     /// The command line, without what leaves the results alone.
     fn command(&self) -> String {
         let words = self.experiment.words().chain(self.bound.then(|| "--bound".to_owned()));
-        format!(
-            "mecsim run {} --out DIR",
-            words.map(|word| shell_word(&word)).collect::<Vec<_>>().join(" ")
-        )
+        command_line("run", words) + " --out DIR"
     }
 }
 

@@ -10,7 +10,7 @@ use super::progress::Bar;
 use crate::error::{Error, ErrorKind, Result};
 use crate::experiment::{Manifest, Shard, Sizing, SizingFolder, Survive};
 use crate::report::{folder, markup};
-use crate::text::{counted, shell_word};
+use crate::text::{command_line, counted};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -126,7 +126,6 @@ impl Size {
             .chain((self.search == Search::Local).then(|| ("--search", "local".to_owned())));
         let words =
             self.experiment.words().chain(flags.flat_map(|(flag, it)| [flag.to_owned(), it]));
-        words.fold("mecsim size".to_owned(), |line, word| line + " " + &shell_word(&word))
-            + " --out DIR"
+        command_line("size", words) + " --out DIR"
     }
 }

@@ -63,11 +63,13 @@ impl Experiment {
             .run_with(Some(listener), |_| Ok(()))
     }
 
-    /// The trace of the first policy at the first point, which may stop soon after `enough` requests.
+    /// That of the first policy at the first point.
+    #[cfg(test)]
     pub(crate) fn event_log(&self, replication: u32, enough: Option<Enough>) -> Result<EventLog> {
         self.event_log_of(Job { replication, ..self.all_jobs()?[0] }, enough)
     }
 
+    /// The trace of `job`, which may stop soon after `enough` requests.
     pub(crate) fn event_log_of(&self, job: Job, enough: Option<Enough>) -> Result<EventLog> {
         let folder = tempfile::tempdir()
             .map_err(|cause| Error::failed(format!("cannot make a temporary folder: {cause}")))?;

@@ -108,9 +108,9 @@ impl Store {
     ) -> Result<(Self, BTreeMap<usize, Run>)> {
         let lock = claim_folder(path)?;
         let old = read_manifest(path)?;
-        let priced =
-            old.as_ref().map(|old| old.with_prices_of(&manifest).unwrap_or_else(|| old.clone()));
-        let growth = priced.as_ref().and_then(|old| Growth::between(old, &manifest));
+        let priced = old.as_ref().and_then(|old| old.with_prices_of(&manifest));
+        let growth =
+            priced.as_ref().or(old.as_ref()).and_then(|old| Growth::between(old, &manifest));
         match &old {
             Some(old) if growth.is_some() => check_not_later(path, &manifest, old)?,
             Some(old) => check_same(path, &manifest, old)?,
@@ -137,7 +137,7 @@ impl Store {
             runs = runs.into_iter().map(|(index, run)| (growth.moved(index), run)).collect();
         }
         let mut revised = store.manifest.revisions.since(&old.revisions);
-        if old.with_prices_of(&store.manifest).is_some() {
+        if priced.is_some() {
             revised.policies.extend(runs.values().map(|run| run.policy().to_owned()));
         }
         let outdated = review(revised, &runs)?;

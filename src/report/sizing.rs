@@ -11,7 +11,7 @@ use super::numbers::Numbers;
 use super::sheet::Sheet;
 use crate::experiment::{Answer, Requirement, Survive, Trial, Verdict};
 use crate::metrics::{COST_KEYS, Figure};
-use crate::text::{counted, grouped, printable, printable_json, shell_word};
+use crate::text::{command_line, counted, grouped, listed, printable, printable_json};
 
 pub(super) const PARTS: [&str; 4] = ["servers", "storage", "transcoders", "links"];
 
@@ -20,13 +20,6 @@ pub(super) fn money(amount: f64) -> String {
     let text = format!("{amount:.2}");
     text.split_once('.')
         .map_or_else(|| "-".to_owned(), |(whole, cents)| format!("{}.{cents}", grouped(whole)))
-}
-
-/// `a`, `a and b`, or `a, b and c`.
-fn listed(items: impl IntoIterator<Item = String>) -> String {
-    let mut items: Vec<String> = items.into_iter().collect();
-    let last = items.pop().unwrap_or_default();
-    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
 }
 
 impl Verdict {
@@ -145,8 +138,9 @@ impl Answer {
         self.nearest().map(|nearest| (heading, nearest)).into_iter().chain(next)
     }
 
-    /// Under a row of headings: the swept values, the cost by part, and each requirement.
-    fn rows(&self) -> Vec<Vec<String>> {
+    /// Under a row of headings: the swept values, the cost by part, and each requirement. A row
+    /// that belongs to the one above starts with `of_cost` or `of_requirement`.
+    fn rows(&self, [of_cost, of_requirement]: [&str; 2]) -> Vec<Vec<String>> {
         let row = |label: &str, cell: &dyn Fn(&Verdict) -> String| -> Vec<String> {
             [label.to_owned()].into_iter().chain(self.compared().map(|(_, it)| cell(it))).collect()
         };
@@ -161,7 +155,7 @@ impl Answer {
         }
         let currency = nearest.whole.currency.iter().map(|name| format!(" ({name})"));
         let total = format!("cost a month{}", currency.collect::<String>());
-        let labels = [total].into_iter().chain(PARTS.map(|part| format!("  {part}")));
+        let labels = [total].into_iter().chain(PARTS.map(|part| format!("{of_cost}{part}")));
         for (label, key) in labels.zip(COST_KEYS) {
             rows.push(row(&label, &|it| money(it.whole.metrics.get(key).unwrap_or(f64::NAN))));
         }
@@ -172,7 +166,7 @@ impl Answer {
             };
             rows.push(row(&requirement.text, &|it| judged(&it.whole)));
             if self.compared().any(|(_, it)| it.outage.is_some()) {
-                rows.push(row("  under its outage", &|it| {
+                rows.push(row(&format!("{of_requirement}under its outage"), &|it| {
                     it.outage.as_deref().map_or("-".to_owned(), judged)
                 }));
             }
@@ -181,16 +175,8 @@ impl Answer {
     }
 
     pub(crate) fn sheet(&self) -> Sheet {
-        let mut rows = self.rows();
-        // Only a terminal keeps the spaces that indent a part.
-        for label in rows.iter_mut().map(|row| &mut row[0]).filter(|it| it.starts_with(' ')) {
-            let part = label.trim_start();
-            *label = if PARTS.contains(&part) {
-                format!("of which {part}")
-            } else {
-                format!("the same, {part}")
-            };
-        }
+        // Only a terminal would keep an indent.
+        let rows = self.rows(["of which ", "the same, "]);
         let mut sheet = Sheet::plain(format!("Cost and requirements.{}", self.margins()), 1, rows);
         for (cell, stands_out) in sheet.rows.iter_mut().flatten() {
             *stands_out = cell.starts_with("fails");
@@ -202,7 +188,7 @@ impl Answer {
     pub(super) fn command(&self) -> String {
         let words =
             self.words.iter().cloned().chain(self.nearest().into_iter().flat_map(Verdict::flags));
-        words.fold("mecsim run".to_owned(), |line, word| line + " " + &shell_word(&word))
+        command_line("run", words)
     }
 
     fn json_of(&self, verdict: &Verdict) -> Json {
@@ -299,7 +285,7 @@ impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sentences = self.sentences();
         let mut grid = Grid::new(1);
-        self.rows().into_iter().for_each(|row| grid.row(row));
+        self.rows(["  "; 2]).into_iter().for_each(|row| grid.row(row));
         sentences.iter().take(1).try_for_each(|it| writeln!(f, "{}\n", wrapped(it)))?;
         writeln!(f, "{grid}")?;
         sentences

@@ -8,12 +8,13 @@ use crate::error::{Error, Result};
 use crate::text::{quoted, suggest};
 
 impl Key {
-    pub fn find(keys: &'static [Self], name: &str) -> Result<&'static Self> {
+    /// `if_astray` follows the advice on a key that belongs elsewhere.
+    pub fn find(keys: &'static [Self], name: &str, if_astray: &str) -> Result<&'static Self> {
         keys.iter().find(|key| key.name == name).ok_or_else(|| {
             let error = Error::bad_input(format!("unknown key {}", quoted(name)));
             match home_of(name) {
                 _ if name.contains(':') => error.help("put a space after the colon"),
-                Some(home) => error.help(format!("did you mean `{home}`? Check the indentation")),
+                Some(home) => error.help(format!("did you mean `{home}`?{if_astray}")),
                 None => error.help(suggest(name, keys.iter().map(|key| key.name))),
             }
         })
@@ -54,7 +55,7 @@ impl Shape {
                 field.entries().try_for_each(|(_, field)| value.check(&field))
             }
             Some(Self::Map(keys)) => field.entries().try_for_each(|(name, field)| {
-                let key = field.own(Key::find(keys, name))?;
+                let key = field.own(Key::find(keys, name, " Check the indentation"))?;
                 if field.node.is_null() { Ok(()) } else { key.shape.check(&field) }
             }),
             Some(_) => Ok(()),

@@ -58,10 +58,8 @@ fn is_several(text: &str) -> bool {
 
 fn takes_one_word(shape: Shape) -> bool {
     let shapes = || shape.alternatives().iter();
-    let is_word = |shape: &Shape| {
-        !matches!(shape, Shape::List(_) | Shape::Map(_) | Shape::Open(_) | Shape::Sweep)
-    };
-    shapes().any(is_word) && !shapes().any(|shape| matches!(shape, Shape::Text | Shape::Path))
+    !shapes().all(Shape::is_container)
+        && !shapes().any(|shape| matches!(shape, Shape::Text | Shape::Path))
 }
 
 /// Whether `key` is `outer` or lies under it.
@@ -126,9 +124,7 @@ fn names(count: &Node) -> Option<Vec<String>> {
 
 /// `node` is under the key `parent`, and `rest` leads on from it.
 fn descend(node: &mut Node, shape: Shape, parent: &str, rest: &str, value: &Node) -> Result<Shape> {
-    let container = shape.alternatives().iter().find(|shape| {
-        matches!(shape, Shape::List(_) | Shape::Map(_) | Shape::Open(_) | Shape::Sweep)
-    });
+    let container = shape.alternatives().iter().find(|shape| shape.is_container());
     let Some(&container) = container else {
         return Err(Error::bad_input(format!("`{parent}` has no keys under it"))
             .help(format!("set `{parent}` itself")));
@@ -141,11 +137,7 @@ fn descend(node: &mut Node, shape: Shape, parent: &str, rest: &str, value: &Node
         (Shape::Map(keys), Value::Map(entries)) => {
             let (name, rest) =
                 rest.split_once('.').map_or((rest, None), |(name, rest)| (name, Some(rest)));
-            // A dotted key has no indentation to check.
-            let key = Key::find(keys, name).map_err(|error| match home_of(name) {
-                Some(home) => error.help(format!("did you mean `{home}`?")),
-                None => error,
-            })?;
+            let key = Key::find(keys, name, "")?;
             let entries = Arc::make_mut(entries);
             let is_new = entries.iter().all(|(known, old)| known != name || old.is_null());
             if is_new && !value.is_null() {

@@ -64,6 +64,10 @@ impl Shape {
         }
     }
 
+    pub fn is_container(&self) -> bool {
+        matches!(self, Self::List(_) | Self::Map(_) | Self::Open(_) | Self::Sweep)
+    }
+
     /// None, unless it can be a map.
     pub fn keys(&self) -> impl Iterator<Item = &'static Key> {
         self.alternatives().iter().flat_map(|shape| match shape {

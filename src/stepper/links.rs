@@ -2,12 +2,11 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use super::Debugger;
 use super::views::Gauge;
 use crate::model::{Bitrate, FetchStep, LinkId, Obstacle, Stream};
-use crate::text::{counted, printable, rounded};
+use crate::text::{counted, listed, printable, rounded};
 use crate::trace::{EventLog, RequestRecord};
 
 const MOST_NAMED: usize = 3;
@@ -26,7 +25,7 @@ struct Traffic {
     bits: f64,
 }
 
-struct LinkState {
+pub(super) struct LinkState {
     id: LinkId,
     carried: Traffic,
     capacity: Option<Bitrate>,
@@ -38,8 +37,7 @@ impl LinkState {
         self.capacity.map(|capacity| self.carried.bits / capacity.0.max(1) as f64)
     }
 
-    fn view(&self, log: &EventLog) -> LinkView {
-        let megabits = |bits: f64| rounded(bits / 1e6, 4);
+    pub fn view(&self, log: &EventLog) -> LinkView {
         let used = megabits(self.carried.bits);
         let noun = if log.is_playback() { "fetch" } else { "stream" };
         let streams = counted(self.carried.streams, noun);
@@ -53,6 +51,10 @@ impl LinkState {
             load: Gauge { share: self.share().map(|share| share.min(1.0)), label },
         }
     }
+}
+
+pub(super) fn megabits(bits: f64) -> String {
+    rounded(bits / 1e6, 4)
 }
 
 pub(super) fn link_name(log: &EventLog, link: LinkId) -> String {
@@ -77,18 +79,17 @@ pub(super) fn rejection(log: &EventLog, record: &RequestRecord) -> String {
     }
     let mut names = Vec::from_iter(full.iter().take(MOST_NAMED).map(|&it| link_name(log, it)));
     names.extend((full.len() > MOST_NAMED).then(|| format!("{} more", full.len() - MOST_NAMED)));
-    match names.as_slice() {
-        [] if options.is_empty() => "it had no way to a copy or to the origin".to_owned(),
-        [] => "it had no way to the origin, and no transcoder had room".to_owned(),
-        [only] => format!("{only} was full"),
-        [others @ .., last] => format!("{} and {last} were full", others.join(", ")),
+    match names.len() {
+        0 if options.is_empty() => "it had no way to a copy or to the origin".to_owned(),
+        0 => "it had no way to the origin, and no transcoder had room".to_owned(),
+        1 => listed(names) + " was full",
+        _ => listed(names) + " were full",
     }
 }
 
 impl Debugger {
-    /// Of the links that have a capacity or a load, or are cut: how many, and the `listed` ones.
-    /// The cut and the fullest come first.
-    pub(super) fn links(&self, listed: Range<usize>) -> (usize, Vec<LinkView>) {
+    /// Those that have a capacity or a load, or are cut. The cut and the fullest come first.
+    pub(super) fn links(&self) -> Vec<LinkState> {
         let network = self.now.network();
         let traffic = self.traffic();
         // The access links come first, and carry no fetches.
@@ -106,8 +107,7 @@ impl Debugger {
         links.sort_by_key(|it| {
             Reverse((it.is_cut, it.share().map(f64::to_bits), it.carried.bits.to_bits()))
         });
-        let shown = links.iter().take(listed.end).skip(listed.start);
-        (links.len(), shown.map(|link| link.view(&self.log)).collect())
+        links
     }
 
     /// Under playback: the bitrates of the segments that are crossing each link.

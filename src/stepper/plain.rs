@@ -124,10 +124,12 @@ impl Debugger {
     }
 
     fn links_text(&self) -> String {
-        let (count, links) = self.links(0..usize::MAX);
+        let links = self.links();
         let mut grid = Grid::new(2);
-        links.iter().for_each(|link| grid.row([&link.name, &link.load.label]));
-        if count == 0 { format!("{NO_LINKS}\n") } else { grid.to_string() }
+        for link in links.iter().map(|link| link.view(&self.log)) {
+            grid.row([link.name, link.load.label]);
+        }
+        if links.is_empty() { format!("{NO_LINKS}\n") } else { grid.to_string() }
     }
 
     fn server_text(&self, server: ServerId, most: usize) -> String {

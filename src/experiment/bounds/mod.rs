@@ -13,7 +13,7 @@ use super::Experiment;
 use crate::error::{Error, Result};
 use crate::lp::{Integer, Objective};
 use crate::scenario::Params;
-use crate::text::grouped;
+use crate::text::{each_once, grouped};
 pub(crate) use solve::Bounding;
 use solve::Instance;
 
@@ -66,8 +66,7 @@ impl Bound {
 
     /// Those of all `bounds`, each once.
     pub(crate) fn all_caveats(bounds: &[Self]) -> Vec<String> {
-        let all = bounds.iter().flat_map(|bound| &bound.caveats);
-        all.collect::<indexmap::IndexSet<_>>().into_iter().cloned().collect()
+        each_once(bounds.iter().flat_map(|bound| &bound.caveats))
     }
 }
 

@@ -5,7 +5,7 @@ mod stack;
 
 use std::collections::BTreeMap;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::Experiment;
@@ -14,7 +14,7 @@ use crate::interrupt;
 use crate::metrics::Estimate;
 use crate::model::Bytes;
 use crate::scenario::{Params, Point};
-use crate::text::rounded;
+use crate::text::{each_once, rounded};
 use crate::workload::Source;
 use pass::{Pass, Traffic};
 
@@ -70,8 +70,7 @@ impl Curve {
 
     /// Those of all `curves`, each once.
     pub(crate) fn all_caveats(curves: &[Self]) -> Vec<String> {
-        let all: IndexSet<&String> = curves.iter().flat_map(|curve| &curve.caveats).collect();
-        all.into_iter().cloned().collect()
+        each_once(curves.iter().flat_map(|curve| &curve.caveats))
     }
 
     /// `named` are storages that the scenario gives, as its runs have them.

@@ -5,9 +5,8 @@ use serde::Serialize;
 use super::Arrival;
 use super::charges::ChargeComparison;
 use crate::model::{Bitrate, LinkId, Obstacle, Outcome, ServerId, Stream, Time, VideoId};
-use crate::stepper::links::link_name;
+use crate::stepper::links::{link_name, megabits};
 use crate::stepper::views::held_until;
-use crate::text::rounded;
 use crate::trace::OptionRecord;
 
 /// What became of one option.
@@ -194,7 +193,7 @@ impl Arrival<'_> {
             network.links[link.index()].capacity.0 as f64,
             needed.0 as f64,
         ]
-        .map(|bits| rounded(bits / 1e6, 4));
+        .map(megabits);
         (
             format!(
                 "{}: {used} of {capacity} Mbps in use, needs {needed}",

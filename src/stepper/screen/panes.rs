@@ -221,9 +221,10 @@ impl Screen {
     }
 
     fn links(&mut self, width: usize, height: usize) -> Page {
-        let (count, _) = self.debugger.links(0..0);
+        let all = self.debugger.links();
+        let count = all.len();
         let shown = self.scrolls[Pane::Links as usize].window(count, height);
-        let (_, links) = self.debugger.links(shown.clone());
+        let links = Vec::from_iter(all[shown.clone()].iter().map(|it| it.view(&self.debugger.log)));
         let name = widest(links.iter().map(|link| &link.name)).min(width / 2);
         let label = widest(links.iter().map(|link| &link.load.label));
         let bars = width.saturating_sub(name + label + 2).min(MOST_BAR_COLUMNS);
